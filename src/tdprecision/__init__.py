@@ -1,0 +1,1 @@
+"""Error bars for posterior model probabilities from transdimensional MCMC."""

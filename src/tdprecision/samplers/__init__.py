@@ -1,0 +1,1 @@
+"""Transdimensional samplers. Each returns chains of the model index."""

@@ -1,0 +1,1 @@
+"""Replications, exact answers, tables and figures behind the workflow."""
