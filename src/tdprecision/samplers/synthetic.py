@@ -1,0 +1,91 @@
+"""Chains of a model index whose stationary distribution is known exactly.
+
+Each starts from that distribution, so it needs no burn-in, and returns positions of shape
+(iterations,).
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tdprecision.core.arrays import FloatArray, IntArray
+from tdprecision.core.jit import kernel
+
+
+def beta_mixture(
+    rng: np.random.Generator, iterations: int, probabilities: ArrayLike, beta: float
+) -> IntArray:
+    """Keep the model with probability `beta`, else draw it afresh (Heck et al. 2019, Section 3).
+
+    Every indicator has autocorrelation βᵏ at lag k.
+    """
+    if not 0 <= beta <= 1:
+        raise ValueError(f"beta must lie between 0 and 1, not {beta}.")
+    shares = _distribution(probabilities, "probabilities", axes=1)
+    fresh = rng.random(iterations) >= beta
+    fresh[:1] = True
+    models = rng.choice(len(shares), size=np.count_nonzero(fresh), p=shares)
+    return models[np.cumsum(fresh) - 1]
+
+
+def hidden_state(
+    rng: np.random.Generator,
+    iterations: int,
+    emissions: ArrayLike,
+    beta: float,
+    shares: ArrayLike | None = None,
+) -> IntArray:
+    """Draw each model from the row of `emissions` (states, models) that a hidden chain picks.
+
+    The hidden chain is a beta mixture with the stationary distribution `shares` (states,), equal
+    by default. The models' probabilities are `shares @ emissions`, and their chain is not Markov.
+    """
+    rows = _distribution(emissions, "emissions", axes=2)
+    shares = np.full(len(rows), 1 / len(rows)) if shares is None else shares
+    weights = _distribution(shares, "shares", axes=1)
+    if len(weights) != len(rows):
+        raise ValueError(f"There are {len(weights)} shares for {len(rows)} rows of emissions.")
+    states = beta_mixture(rng, iterations, weights, beta)
+    models = np.empty(iterations, np.int64)
+    for state, row in enumerate(rows):
+        here = states == state
+        models[here] = rng.choice(len(row), size=np.count_nonzero(here), p=row)
+    return models
+
+
+def birth_death(
+    rng: np.random.Generator, iterations: int, probabilities: ArrayLike, move: float = 1.0
+) -> IntArray:
+    """Run Metropolis steps of ±1 over the number of components.
+
+    An iteration proposes a birth or a death with probability `move` / 2 each. A proposal beyond
+    either end is rejected.
+    """
+    if not 0 <= move <= 1:
+        raise ValueError(f"move must lie between 0 and 1, not {move}.")
+    shares = _distribution(probabilities, "probabilities", axes=1)
+    start = rng.choice(len(shares), p=shares)
+    return _walk(start, np.pad(shares, 1), move / 2, rng.random(iterations))
+
+
+@kernel
+def _walk(start: int, padded: FloatArray, propose: float, uniforms: FloatArray) -> IntArray:
+    """Walk over `padded`, the probabilities with a zero at each end. One uniform makes a step."""
+    models = np.empty(len(uniforms), np.int64)
+    here = start + 1
+    for t, uniform in enumerate(uniforms):
+        models[t] = here - 1
+        if uniform < propose * min(1.0, padded[here + 1] / padded[here]):
+            here += 1
+        elif 1 - uniform <= propose * min(1.0, padded[here - 1] / padded[here]):
+            here -= 1
+    return models
+
+
+def _distribution(values: ArrayLike, name: str, axes: int) -> FloatArray:
+    array = np.asarray(values, float)
+    if array.ndim != axes or array.size == 0:
+        raise ValueError(f"{name} must be a {'list' if axes == 1 else 'matrix'} of numbers.")
+    totals = array.sum(axis=-1, keepdims=True)
+    if not ((array >= 0).all() and np.allclose(totals, 1, rtol=0, atol=1e-6)):
+        raise ValueError(f"{name} must be at least 0 and sum to 1{' in each row' * (axes - 1)}.")
+    return array / totals
