@@ -1,0 +1,53 @@
+"""What the text of one cell means."""
+
+import re
+import unicodedata
+
+MISSING = frozenset(
+    {"", "NA", "na", "N/A", "n/a", "<NA>", "NaN", "nan", "NAN", "-nan", "-nan(ind)", "missing"}
+    | {"Inf", "inf", "-Inf", "-inf", "+inf", "Infinity", "-Infinity"}
+    | {"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}
+)
+# Among names these could be the empty model. Among numbers they can only be gaps.
+MISSING_AMONG_NUMBERS = frozenset({".", "?", "-", "--", "–", "—"})
+
+_NUMBER = re.compile(r"[-+−]?(?:[0-9]++(?:[.,][0-9]*+)?|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?")
+
+
+def clean(cell: str) -> str:
+    """A cell without its padding and its quotes."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\xa0", " ")
+    cell = cell.strip()
+    if len(cell) > 1 and cell[0] == cell[-1] and cell[0] in "\"'":
+        return cell[1:-1].replace('\\"', '"').replace('""', '"').strip()
+    return cell
+
+
+def is_quoted(cell: str) -> bool:
+    return cell.lstrip().startswith('"')
+
+
+def is_number(text: str) -> bool:
+    """Whether clean text is a decimal number, with a point or a comma."""
+    return _NUMBER.fullmatch(text) is not None
+
+
+def is_word(text: str) -> bool:
+    """Whether clean text is neither a number nor a missing value."""
+    return not (is_number(text) or text in MISSING or text in MISSING_AMONG_NUMBERS)
+
+
+def with_point(number: str) -> str:
+    """A number as `float` and `Decimal` take it."""
+    return number.replace(",", ".").replace("−", "-")
+
+
+def folded(name: str) -> str:
+    """A name in the form in which names are compared: letter case and spacing do not count."""
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def shown(text: str) -> str:
+    """Text from a file as a message quotes it: short, and with control characters escaped."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")

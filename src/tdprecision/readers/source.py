@@ -1,0 +1,204 @@
+"""A file or standard input as blocks of whole lines, whatever its compression and encoding."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any, BinaryIO
+
+PathLike = str | os.PathLike[str]
+
+MAX_LINE_BYTES = 2**24
+BLOCK_BYTES = 2**20
+
+_DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_OTHER_FORMATS = {
+    rb"PK\x03\x04": "a zip archive or an Excel workbook; unpack it, or save the sheet as CSV",
+    rb"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    rb"CDF[\x01\x02\x05]": "a netCDF-3 file; save it as netCDF-4, as ArviZ does",
+    rb"(RD[X23]+\n)?X\n\x00": "an R data file; save the chain with write.csv",
+    rb"PAR1\x15": "a Parquet file; save the chain as CSV",
+}
+
+
+def problem(name: str, line: int | None, text: str) -> ValueError:
+    """The error for bad input, with its place in front."""
+    return ValueError(f"{name}: {text}" if line is None else f"{name}, line {line}: {text}")
+
+
+@dataclass(frozen=True)
+class Block:
+    """Lines in an ASCII-compatible encoding, each ending in a line feed."""
+
+    data: bytes
+    first_line: int
+    # The file's last line comes as a block of its own if the line feed had to be added.
+    unfinished: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """An open input, which can be read once. `start` holds its first bytes, decompressed."""
+
+    name: str
+    path: str | None
+    start: bytes
+    chunks: Iterator[bytes]
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, text: str, line: int | None = None) -> None:
+        """Record something that was assumed or left out."""
+        message = str(problem(self.name, line, text))
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def decode(self, raw: bytes) -> str:
+        try:
+            return raw.decode()
+        except UnicodeDecodeError:
+            self.note("not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
+            return decode(raw)
+
+
+def decode(raw: bytes) -> str:
+    """Text for any bytes. Under a wrong code page, different names still stay different."""
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return raw.decode("latin-1")
+
+
+@contextmanager
+def open_source(path: PathLike) -> Iterator[Source]:
+    """Open a file, or standard input for "-". Pipes work: nothing is read twice."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"expected the path of a file, not {type(path).__name__}")
+    location = None if path == "-" else os.fspath(path)
+    name = "standard input" if location is None else location
+    with ExitStack() as stack:
+        with _explaining_failures(name):
+            if location is None and sys.stdin is None:
+                raise problem(name, None, "it is closed")
+            stream: Any = (
+                sys.stdin.buffer if location is None else stack.enter_context(open(location, "rb"))
+            )
+            start = stream.read(BLOCK_BYTES)
+            for magic, decompress in _DECOMPRESSORS.items():
+                if re.match(magic, start):
+                    stream = stack.enter_context(decompress(_Rewound(start, stream)))
+                    start = stream.read(BLOCK_BYTES)
+                    break
+        yield Source(name, location, start, chain([start], _chunks(stream, name)))
+
+
+def blocks(source: Source) -> Iterator[Block]:
+    """The text of a source, with Windows and old Mac line ends turned into line feeds."""
+    for magic, what in _OTHER_FORMATS.items():
+        if re.match(magic, source.start):
+            raise problem(source.name, None, f"this is {what}")
+    line, rest = 1, b""
+    for chunk in _with_line_feeds(_transcoded(source)):
+        data = rest + chunk
+        if (nul := data.find(b"\0")) >= 0:
+            line += data.count(b"\n", 0, nul)
+            raise problem(source.name, line, "binary data where text was expected")
+        if len(data) > MAX_LINE_BYTES and data.find(b"\n", 0, MAX_LINE_BYTES + 1) < 0:
+            raise problem(source.name, line, f"longer than the limit of {MAX_LINE_BYTES:,} bytes")
+        end = data.rfind(b"\n") + 1
+        data, rest = data[:end], data[end:]
+        if data:
+            yield Block(_without_marks(data), line)
+            line += data.count(b"\n")
+    # DOS tools end a file with Ctrl-Z.
+    if rest := _without_marks(rest).removesuffix(b"\x1a"):
+        yield Block(rest + b"\n", line, unfinished=True)
+
+
+@dataclass
+class _Rewound:
+    """A stream with the bytes already taken from it put back in front."""
+
+    taken: bytes
+    stream: BinaryIO
+
+    def read(self, size: int) -> bytes:
+        piece, self.taken = self.taken[:size], self.taken[size:]
+        return piece + self.stream.read(size - len(piece))
+
+
+@contextmanager
+def _explaining_failures(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        reason = getattr(error, "strerror", None) or "the compressed data are cut short or damaged"
+        raise problem(name, None, f"cannot be read: {reason.lower()}") from error
+
+
+def _chunks(stream: BinaryIO, name: str) -> Iterator[bytes]:
+    with _explaining_failures(name):
+        while chunk := stream.read(BLOCK_BYTES):
+            yield chunk
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    even, odd = start[0:4096:2], start[1:4096:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and others.count(0) <= len(others) / 50:
+            return encoding
+    return None
+
+
+def _transcoded(source: Source) -> Iterator[bytes]:
+    encoding = _wide_encoding(source.start)
+    if encoding is None:
+        yield from source.chunks
+        return
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        for chunk in source.chunks:
+            yield decoder.decode(chunk).encode()
+    except UnicodeError as error:
+        raise problem(source.name, None, f"not valid {encoding.upper()} text") from error
+
+
+def _with_line_feeds(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    held = b""
+    for chunk in chunks:
+        chunk, held = held + chunk, b""
+        if b"\r" in chunk:
+            # The line feed that belongs to a last carriage return may be in the next chunk.
+            for ending in (b"\r\r", b"\r"):
+                if chunk.endswith(ending):
+                    chunk, held = chunk.removesuffix(ending), ending
+                    break
+            chunk = chunk.replace(b"\r\n", b"\n")
+            if b"\r" in chunk:
+                # Python's csv module writes two carriage returns on Windows, unless told not to.
+                chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        yield chunk
+    yield b"\n" * len(held)
+
+
+def _without_marks(data: bytes) -> bytes:
+    # Files that were joined have byte-order marks in the middle too.
+    return data.replace(codecs.BOM_UTF8, b"") if b"\xef" in data else data
