@@ -64,7 +64,7 @@ class Grid:
 
     @cached_property
     def _words(self) -> IntArray:
-        """The eight bytes from each offset as one integer, so short cells need no Python objects."""
+        """The eight bytes from each offset as one integer, which spares Python objects."""
         return np.ndarray((len(self.data),), "<u8", self.data + bytes(8), strides=(1,))
 
     def _copy(self, starts: IntArray, ends: IntArray) -> list[bytes]:

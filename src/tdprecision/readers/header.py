@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from tdprecision.readers.cells import folded, is_number, is_word
 from tdprecision.readers.columns import is_counter_name, matches
@@ -107,7 +108,7 @@ def has_row_names(header: Row, rows: list[Row]) -> bool:
 
 def _are_row_names(cells: list[str]) -> bool:
     if all(re.fullmatch("[0-9]{1,15}", cell) for cell in cells):
-        steps = [int(b) > int(a) for a, b in zip(cells, cells[1:], strict=False)]
+        steps = [int(b) > int(a) for a, b in pairwise(cells)]
         return sum(steps) >= 0.8 * len(steps)
     return len(set(cells)) == len(cells) and not any(is_number(c) or " " in c for c in cells)
 

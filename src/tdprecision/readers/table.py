@@ -95,3 +95,8 @@ def parse_number(cell: str, separator: bytes, *, count: bool) -> float:
         reason = "is negative" if value < 0 else "is not a whole number below 2^53"
         raise ValueError(f"the count {shown(cell)} {reason}")
     return value
+
+
+def _is_content(column: pd.Series) -> bool:
+    are_row_numbers = column.is_unique and all(cell.isdigit() for cell in column)
+    return bool(column.name) or (any(column) and not are_row_numbers)
