@@ -64,7 +64,7 @@ def listed(names: Sequence[str]) -> str:
 
 def likely_columns(names: Sequence[str], sample: Sequence[Sequence[str]] = ()) -> str:
     """A sentence on the columns that could hold a model: those with names or whole numbers."""
-    likely = []
+    likely: list[str] = []
     for position, name in enumerate(names):
         cells = [row[position] for row in sample[:200] if position < len(row)]
         distinct = set(cells)

@@ -130,7 +130,7 @@ def tokenise(block: Block, separator: bytes) -> Grid:
 
 def _filler(separator: bytes) -> bytes:
     # Alone on its line, "" is how pandas writes a missing value, so it is no blank line there.
-    return b" \t\n\f" if separator == ONE_COLUMN else b' \t\n\f"' + separator
+    return b" \t\n\f,;" if separator == ONE_COLUMN else b' \t\n\f"' + separator
 
 
 def _mask_quoted_cells(data: bytes, separator: bytes) -> bytes:

@@ -151,13 +151,17 @@ def _as_table(head: _Head, separator: bytes, wanted: Sequence[str]) -> Layout | 
 
 
 def _as_column(head: _Head, wanted: Sequence[str]) -> Layout:
-    cells = [clean(decode(line)) for line in head.lines]
+    separator = ONE_COLUMN
+    for trailing in (b",", b";"):
+        if all(line.rstrip().endswith(trailing) for line in head.lines[-3:]):
+            separator = trailing
+    cells = [clean(decode(line.rstrip().rstrip(separator))) for line in head.lines]
     at = locate_in_column(cells, wanted)
     if at is None:
-        return Layout(ONE_COLUMN, [""], None, head.numbers[0], [], [[cell] for cell in cells])
+        return Layout(separator, [""], None, head.numbers[0], [], [[cell] for cell in cells])
     sample = [[cell] for cell in cells[at + 1 :]]
     line = head.numbers[at]
-    return Layout(ONE_COLUMN, [cells[at]], [cells[at]], line + 1, head.numbers[:at], sample)
+    return Layout(separator, [cells[at]], [cells[at]], line + 1, head.numbers[:at], sample)
 
 
 def _is_regular(table: Layout) -> bool:

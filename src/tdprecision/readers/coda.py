@@ -1,0 +1,111 @@
+"""CODA, as JAGS and BUGS write it: one variable after another, and an index of their rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from tdprecision.core.arrays import FloatArray
+from tdprecision.readers.cells import clean, shown
+from tdprecision.readers.columns import Selector, likely_columns, select
+from tdprecision.readers.grid import SPACES, tokenise
+from tdprecision.readers.log import ColumnBuilder, Log
+from tdprecision.readers.scan import numbers_in
+from tdprecision.readers.source import PathLike, Source, blocks, open_source, problem
+
+_CHAIN_FILE = re.compile(r"(.*?)(?:chain)?_?[0-9]*\.(txt|out)(?:\.gz|\.bz2|\.xz)?", re.IGNORECASE)
+_INDEX_FILE = re.compile(r".*(index\.txt|\.ind)(\.gz)?", re.IGNORECASE)
+_CHAIN_LINE = rb"[0-9]+[ \t]+\S+[ \t\r]*\n"
+_INDEX_LINE = re.compile(r"\s*(\S.*?)\s+([0-9]{1,15})\s+([0-9]{1,15})\s*")
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A variable has the rows from `start` up to, but without, `stop`, counted from 0."""
+
+    name: str
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Index:
+    file: str
+    variables: list[Variable]
+
+
+def read_index(path: PathLike) -> Index | None:
+    """The index in a file, or None if neither its name nor its lines are those of one."""
+    if not _INDEX_FILE.fullmatch(Path(path).name) or not Path(path).is_file():
+        return None
+    variables = []
+    with open_source(path) as source:
+        for block in blocks(source):
+            for line in filter(bytes.strip, block.data.split(b"\n")):
+                if len(line) > 1000 or not (entry := _INDEX_LINE.fullmatch(source.decode(line))):
+                    return None
+                variables.append(Variable(clean(entry[1]), int(entry[2]) - 1, int(entry[3])))
+    ordered = sorted(variables, key=lambda variable: variable.start)
+    stops = [0, *(variable.stop for variable in ordered)]
+    tiled = all(v.start == stop < v.stop for v, stop in zip(ordered, stops, strict=False))
+    return Index(source.name, variables) if variables and tiled else None
+
+
+def index_of(source: Source, named: Sequence[Index]) -> Index | None:
+    """The index of a chain file: the one beside it under the usual name, or else the one named."""
+    if source.path is not None and (match := _CHAIN_FILE.fullmatch(Path(source.path).name)):
+        stem = match[1]
+        for name in (f"{stem}index.txt", f"{stem}Index.txt", f"{stem}.ind", f"{stem}index.txt.gz"):
+            if index := read_index(Path(source.path).with_name(name)):
+                return index
+        if not named and stem.lower() == "coda" and re.match(_CHAIN_LINE, source.start):
+            text = f"this looks like CODA, but no valid {stem}index.txt lies beside it"
+            raise problem(source.name, None, text)
+    return named[0] if named else None
+
+
+def read_coda(source: Source, index: Index, model: Sequence[Selector]) -> Log:
+    variables = _choose(index, model)
+    builders = [ColumnBuilder() for _ in variables]
+    iterations: list[list[FloatArray]] = [[np.empty(0)] for _ in variables]
+    lines, rows = [], 0
+    for block in blocks(source):
+        grid = tokenise(block, SPACES)
+        if len(odd := np.flatnonzero(grid.widths != 2)):
+            text = f"expected an iteration and a value, as {index.file} makes this a CODA file"
+            raise problem(source.name, int(grid.lines[odd[0]]), text)
+        for variable, builder, counts in zip(variables, builders, iterations, strict=True):
+            if variable.start < rows + len(grid) and variable.stop > rows:
+                part = slice(max(variable.start - rows, 0), variable.stop - rows)
+                builder.add(*grid.column(1, part))
+                counts.append(numbers_in(grid, 0, part))
+                if variable is variables[0]:
+                    lines.append(grid.lines[part])
+        rows += len(grid)
+
+    expected = max(variable.stop for variable in index.variables)
+    if rows != expected:
+        text = f"{rows:,} rows, but {index.file} describes {expected:,}. Are they from one run?"
+        raise problem(source.name, None, text)
+    first, *others = (np.concatenate(counts) for counts in iterations)
+    line_numbers = np.concatenate(lines)
+    if len(back := np.flatnonzero(~(first[1:] > first[:-1]))):
+        text = f"the iterations do not count upwards. Is {index.file} from the same run?"
+        raise problem(source.name, int(line_numbers[back[0] + 1]), text)
+    for variable, counts_of_other in zip(variables[1:], others, strict=True):
+        if not np.array_equal(first, counts_of_other):
+            names = f"{shown(variables[0].name)} and {shown(variable.name)}"
+            raise problem(source.name, None, f"{names} were not saved at the same iterations")
+    columns = [b.build(v.name, source) for b, v in zip(builders, variables, strict=True)]
+    offsets = [variable.start - variables[0].start for variable in variables]
+    return Log(source, "CODA", columns, [np.arange(len(first))], line_numbers, line_offsets=offsets)
+
+
+def _choose(index: Index, model: Sequence[Selector]) -> list[Variable]:
+    names = [variable.name for variable in index.variables]
+    if not model and len(names) > 1:
+        text = f"{len(names)} variables; choose the model's with --model (model=)."
+        raise problem(index.file, None, f"{text} {likely_columns(names)}")
+    return [index.variables[position] for position in select(index.file, names, model or [1])]

@@ -1,0 +1,115 @@
+"""Where one chain of a table ends and the next begins."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from tdprecision.core.arrays import FloatArray, IntArray
+from tdprecision.readers.cells import folded, is_number, shown, with_point
+from tdprecision.readers.columns import is_counter_name
+from tdprecision.readers.labels import BadCell, to_labels
+from tdprecision.readers.layout import Layout
+from tdprecision.readers.log import Column
+from tdprecision.readers.scan import Rows
+from tdprecision.readers.source import Source, problem
+
+# Some samplers count iterations under these names, and others log a parameter.
+_AMBIGUOUS_NAMES = ("state", "sample", "step")
+# From here on, a count printed with six digits can repeat without the run starting again.
+_ROUNDED_FROM = 1e6
+
+
+def counter_position(layout: Layout, taken: Sequence[int]) -> int | None:
+    """The column that may count iterations: one named so, or else a first one of whole numbers."""
+    free = [position for position in range(len(layout.names)) if position not in taken]
+    named = [position for position in free if is_counter_name(layout.names[position])]
+    named.sort(key=lambda position: not _surely_counts(layout.names[position]))
+    for position in named + [position for position in free[:1] if position == 0]:
+        cells = [row[position] for row in layout.sample[:10] if position < len(row)]
+        whole = [is_number(cell) and float(with_point(cell)).is_integer() for cell in cells]
+        if sum(whole) > len(cells) / 2:
+            return position
+    return None
+
+
+def split_into_chains(
+    source: Source, rows: Rows, chain: Column | None, counter_name: str
+) -> list[IntArray]:
+    """The rows of each chain: by the chain column, then at repeated headers and restarts."""
+    chains: list[IntArray] = []
+    after_header, after_restart = [], []
+    for group in _groups(source, rows, chain):
+        lines = rows.lines[group]
+        headers = {int(row) for row in np.searchsorted(lines, rows.header_lines)} - {0, len(group)}
+        restarts = set()
+        if rows.counter is not None:
+            restarts = set(_restarts(source, rows.counter[group], lines, counter_name)) - headers
+        after_header += [int(lines[row]) for row in headers]
+        after_restart += [int(lines[row]) for row in restarts]
+        chains += np.split(group, sorted(headers | restarts))
+    for starts, event in (
+        (after_header, "the header is repeated"),
+        (after_restart, "the iteration count starts again"),
+    ):
+        if starts:
+            others = f", as at {len(starts) - 1:,} later place(s)" if len(starts) > 1 else ""
+            source.note(f"{event}, so a new chain begins here{others}", min(starts))
+    return chains
+
+
+def _surely_counts(name: str) -> bool:
+    return is_counter_name(name) and folded(name) not in _AMBIGUOUS_NAMES
+
+
+def _groups(source: Source, rows: Rows, chain: Column | None) -> list[IntArray]:
+    if chain is None:
+        return [np.arange(len(rows.lines))]
+    codes, used = pd.factorize(chain.codes)
+    try:
+        labels = to_labels([chain.cells[code] for code in used], np.bincount(codes))
+    except BadCell as error:
+        row = np.isin(codes, error.indices).argmax()
+        text = f"column {shown(chain.name)} does not name a chain here"
+        raise problem(source.name, int(rows.lines[row]), text) from None
+    groups = pd.factorize(np.array(labels, object))[0][codes]
+    sizes = np.bincount(groups)
+    if len(sizes) > max(len(groups) / 2, 1):
+        text = f"column {shown(chain.name)} has {len(sizes):,} values, too many to name chains"
+        raise problem(source.name, None, text)
+    return list(np.split(np.argsort(groups, kind="stable"), np.cumsum(sizes)[:-1]))
+
+
+def _restarts(source: Source, counter: FloatArray, lines: IntArray, name: str) -> list[int]:
+    """The rows at which the count starts again, if the column behaves as a count at all."""
+    known = np.flatnonzero(np.isfinite(counter))
+    steps = np.diff(np.clip(counter[known], -1e300, 1e300))
+    if len(steps) < 2:
+        return []
+    upward = steps[steps > 0]
+    regular = np.count_nonzero(upward == np.median(upward)) if len(upward) else 0
+    if is_counter_name(name) and _interleaved(steps[:1000]):
+        text = (
+            f"{shown(name)} repeats, so several chains seem to take turns. "
+            "Name the column that tells them apart with --chain (chain=)"
+        )
+        raise problem(source.name, int(lines[known[np.argmax(steps == 0) + 1]]), text)
+    if _surely_counts(name):
+        counts = len(upward) >= 0.75 * len(steps) or regular >= 0.45 * len(steps)
+        counts = counts or (steps >= 0).all()
+    else:
+        counts = regular >= (0.75 if is_counter_name(name) else 0.9) * len(steps)
+        counts = counts or (is_counter_name(name) and len(upward) >= 0.95 * len(steps))
+    if not counts:
+        if _surely_counts(name):
+            source.note(f"{shown(name)} does not count upwards; were the rows sorted?")
+        return []
+    if len(words := np.flatnonzero(np.isinf(counter))):
+        raise problem(source.name, int(lines[words[0]]), "expected the number of an iteration")
+    repeated = (steps == 0) & (counter[known[1:]] < _ROUNDED_FROM) & (len(upward) > 0)
+    return known[1:][(steps < 0) | repeated].tolist()
+
+
+def _interleaved(steps: FloatArray) -> bool:
+    """Whether the count runs like 1, 1, 2, 2, 3, 3."""
+    return bool((steps >= 0).all() and np.mean(steps == 0) >= 0.4 and np.sum(steps > 0) >= 2)

@@ -1,0 +1,220 @@
+"""One pass over a table's rows, keeping the chosen columns and dropping what is not data."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tdprecision.core.arrays import FloatArray, IntArray
+from tdprecision.readers.cells import clean, folded, is_number, is_word, shown, with_point
+from tdprecision.readers.columns import title_of
+from tdprecision.readers.grid import Grid
+from tdprecision.readers.layout import Layout, grids
+from tdprecision.readers.log import Column, ColumnBuilder
+from tdprecision.readers.source import Block, Source, decode, problem
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """One entry a row. `counter` is NaN where a cell is missing, and infinite for a word."""
+
+    columns: list[Column]
+    lines: IntArray
+    widths: IntArray
+    counter: FloatArray | None
+    header_lines: list[int]
+
+    def without(self, rows: Sequence[int]) -> "Rows":
+        if not rows:
+            return self
+        return Rows(
+            [replace(column, codes=np.delete(column.codes, rows)) for column in self.columns],
+            np.delete(self.lines, rows),
+            np.delete(self.widths, rows),
+            None if self.counter is None else np.delete(self.counter, rows),
+            self.header_lines,
+        )
+
+
+def scan(
+    source: Source,
+    layout: Layout,
+    body: Iterator[Block],
+    positions: Sequence[int],
+    counter: int | None = None,
+) -> Rows:
+    """Read the columns at `positions`, and as numbers the one that counts the iterations."""
+    builders = [ColumnBuilder() for _ in positions]
+    lines, widths, counts = [], [], []
+    header_lines: list[int] = []
+    blank_lines: list[int] = []
+    comments: list[tuple[int, bytes]] = []
+    previous = last = None
+    for grid, unfinished in grids(source, layout, body):
+        blank_lines += grid.blank_lines[:1] + grid.blank_lines[-1:]
+        comments += grid.comments[:100]
+        if not len(grid):
+            continue
+        previous, last = (previous, grid) if unfinished else (grid, None)
+        for builder, position in zip(builders, positions, strict=True):
+            codes, cells = grid.column(position)
+            builder.add(codes, cells)
+        header_lines += _repeated_headers(source, layout, grid, cells)
+        lines.append(grid.lines)
+        widths.append(grid.filled_widths(len(layout.names)).astype(np.int32))
+        if counter is not None:
+            counts.append(numbers_in(grid, counter))
+    if not lines:
+        raise problem(source.name, None, "there are no rows below the header")
+
+    names = [title_of(layout.names, position) for position in positions]
+    rows = Rows(
+        [builder.build(name, source) for builder, name in zip(builders, names, strict=True)],
+        np.concatenate(lines),
+        np.concatenate(widths),
+        np.concatenate(counts) if counts else None,
+        header_lines,
+    )
+    if last is not None and _is_cut(source, layout, rows, positions, previous, last):
+        source.note("the last line is cut short, and was dropped", int(rows.lines[-1]))
+        rows = rows.without([-1])
+    rows = rows.without(_rows_of_later_headers(layout, rows, positions))
+    if not len(rows.lines):
+        raise problem(source.name, None, "there are no complete rows below the header")
+    _check_widths(source, layout, rows, positions)
+    _note_skipped(source, rows.lines, blank_lines, comments, 0 in positions)
+    return rows
+
+
+def numbers_in(grid: Grid, position: int, rows: slice = slice(None)) -> FloatArray:
+    codes, cells = grid.column(position, rows)
+    try:
+        return np.strings.strip(np.array(cells, "S32"), b'" ').astype(float)[codes]
+    except ValueError:
+        texts = (clean(decode(cell)) for cell in cells)
+        values = [with_point(t) if is_number(t) else "inf" if is_word(t) else "nan" for t in texts]
+        return np.array(list(map(float, values)))[codes]
+
+
+def _repeated_headers(source: Source, layout: Layout, grid: Grid, chosen: list[bytes]) -> list[int]:
+    header = [folded(name) for name in layout.header or () if name]
+    names = {*header, ""}
+
+    def are_names(cells: list[bytes]) -> list[bool]:
+        return [folded(clean(decode(cell))) in names for cell in cells]
+
+    # Most blocks are cleared by the few distinct cells of a chosen column.
+    if not header or not any(are_names(chosen)):
+        return []
+    codes, cells = grid.column(0)
+    found = []
+    for index in np.flatnonzero(np.array(are_names(cells))[codes]).tolist():
+        row = [name for cell in grid.row(index) if (name := folded(clean(decode(cell))))]
+        if row == header:
+            found.append(int(grid.lines[index]))
+        elif len(row) > 2 and sorted(row) == sorted(header):
+            raise problem(source.name, int(grid.lines[index]), "the columns change their order")
+    return found
+
+
+def _rows_of_later_headers(layout: Layout, rows: Rows, positions: Sequence[int]) -> list[int]:
+    """Repeated headers, and the title lines that come again with them."""
+    dropped = []
+    for header in np.flatnonzero(np.isin(rows.lines, rows.header_lines)).tolist():
+        dropped.append(header)
+        for row in range(header - 1, max(header - 1 - len(layout.title_lines), -1), -1):
+            if rows.widths[row] > max(*positions, len(layout.names) > 1):
+                break
+            dropped.append(row)
+    return dropped
+
+
+def _is_cut(
+    source: Source,
+    layout: Layout,
+    rows: Rows,
+    positions: Sequence[int],
+    previous: Grid | None,
+    last: Grid,
+) -> bool:
+    """Whether a last line without a line end is cut short, or merely lacks the line end."""
+    width = int(rows.widths[-1])
+    if last.line_with_open_quote is not None:
+        return True
+    if previous is None:
+        return width < len(layout.names)
+    # Where rows differ in length, it is with the model.
+    first = rows.columns[0].codes
+    alike = rows.widths[:-1][first[:-1] == first[-1]]
+    if width <= max(positions) or width < (alike.min() if len(alike) else len(layout.names)):
+        return True
+    cells = last.row(0)
+    ending = clean(decode(cells[-1]))
+    recent = [previous.row(index) for index in range(len(previous))[-50:]]
+    above = [clean(decode(row[len(cells) - 1])) for row in recent if len(row) >= len(cells)]
+    if width - 1 not in positions or len(cells) > width:
+        return _breaks_pattern(ending, above)
+
+    column = rows.columns[positions.index(width - 1)]
+    seen = {clean(column.cells[code]) for code in np.unique(column.codes[:-1])}
+    longer = next((text for text in sorted(seen) if text != ending and text.startswith(ending)), "")
+    if ending not in seen:
+        return bool(longer) or _breaks_pattern(ending, above)
+    if longer and not cells[-1].rstrip().endswith(b'"'):
+        text = f"no line end; {shown(ending)} was kept, but could be the start of {shown(longer)}"
+        source.note(text, int(rows.lines[-1]))
+    return False
+
+
+def _breaks_pattern(ending: str, above: list[str]) -> bool:
+    """Whether a cell looks like the stump of one of the numbers above it."""
+    if not above or not all(map(is_number, above)):
+        return False
+    if not is_number(ending) or ending[-1] in ".,":
+        return bool(re.fullmatch(r"[-+0-9.,eE]*", ending)) and not above[-1].endswith(".")
+    # Samplers mostly print a fixed number of decimals.
+    decimals = {len(re.sub(r"^[-+]?[0-9]*", "", cell)) for cell in above}
+    own = len(re.sub(r"^[-+]?[0-9]*", "", ending))
+    return len(above) >= 10 and len(decimals) == 1 and own < decimals.pop()
+
+
+def _check_widths(source: Source, layout: Layout, rows: Rows, positions: Sequence[int]) -> None:
+    expected = len(layout.names)
+    ragged = np.flatnonzero(rows.widths != expected)
+    if not len(ragged):
+        return
+    if len(short := np.flatnonzero(rows.widths <= max(positions))):
+        name = shown(title_of(layout.names, max(positions)))
+        text = f"the row has {rows.widths[short[0]]} cell(s), and ends before column {name}"
+        raise problem(source.name, int(rows.lines[short[0]]), text)
+    # A transdimensional sampler may write more cells for a larger model. A few odd rows that the
+    # model does not explain are damaged, and their cells may have moved.
+    models = rows.columns[0].codes
+    explained = not np.isin(models[ragged], models[rows.widths == expected]).any()
+    has_tail = max(positions) < expected - 1
+    line, width = int(rows.lines[ragged[0]]), rows.widths[ragged[0]]
+    if len(ragged) <= max(1, len(models) / 100) and not (explained and has_tail):
+        raise problem(source.name, line, f"the row has {width} cells, and others have {expected}")
+    text = (
+        f"{len(ragged):,} row(s) do not have {expected} cells; columns were counted from the left"
+    )
+    source.note(text)
+
+
+def _note_skipped(
+    source: Source,
+    lines: IntArray,
+    blank_lines: list[int],
+    comments: list[tuple[int, bytes]],
+    model_is_first: bool,
+) -> None:
+    if inside := [line for line in blank_lines if lines[0] < line < lines[-1]]:
+        source.note("skipped this and any later blank rows", inside[0])
+    if model_is_first and (odd := [line for line, text in comments if re.match(rb"#\w", text)]):
+        source.note("skipped this and any later lines that start with #, as comments", odd[0])
+    for line, text in comments:
+        if text.startswith(b"# Adaptation terminated") and line > lines[0]:
+            warmup = int(np.searchsorted(lines, line))
+            source.note(f"the first {warmup:,} rows are Stan's warm-up; burn-in must cover them")
+            break
