@@ -1,0 +1,44 @@
+"""Labels come from users' files, so every output format must keep them as inert text."""
+
+import re
+
+_LATEX = str.maketrans(
+    {char: "\\" + char for char in "&%$#_{}"}
+    | {char: "{" + char + "}" for char in "[]*"}  # After \\, these would start an argument.
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+)
+_LOOKS_NUMERIC = re.compile(r"\s*[\d.,:/ -]*\d[\d.,:/ -]*([eE][+-]?\d+)?%?\s*")
+_SURVIVES = re.compile(r"0|-?[1-9]\d{0,10}")
+
+
+def for_terminal(label: object) -> str:
+    """Control characters, which could move the cursor or reorder a line, are spelt out."""
+    return "".join(
+        char if char.isprintable() else char.encode("unicode_escape").decode()
+        for char in str(label)
+    )
+
+
+def for_plot(label: object, longest: int = 40) -> str:
+    text = for_terminal(label)
+    if len(text) > longest:
+        text = text[: longest // 2] + "…" + text[1 - longest // 2 :]
+    return text.replace("$", r"\$")
+
+
+def for_latex(label: object) -> str:
+    return for_terminal(label).translate(_LATEX)
+
+
+def for_markdown(label: object) -> str:
+    return re.sub(r"[\\`*\[\]<>|&$~]|(?<!\w)_|_(?!\w)", r"\\\g<0>", for_terminal(label))
+
+
+def for_spreadsheet(label: object) -> str:
+    """A leading apostrophe stops a spreadsheet from running a formula or rewriting `0110`."""
+    text = for_terminal(label)
+    if _SURVIVES.fullmatch(text):
+        return text
+    risky = text.lstrip().startswith(("=", "+", "-", "@")) or _LOOKS_NUMERIC.fullmatch(text)
+    return "'" + text if risky else text
