@@ -43,18 +43,19 @@ def loglinear_probabilities(
 ) -> pd.DataFrame:
     """Posterior `probability` and its `mcse` by model label, most probable first.
 
-    Small tables get all their models. For larger ones, models that are not listed hold about
-    `tolerance` of the mass or less, and `attrs["omitted"]` has the estimate; `mcse` leaves that
-    out. Importance sampling makes 0.2 / tolerance² draws, which keeps `mcse` below `tolerance`
-    unless the counts are so small that the posteriors are far from normal.
+    Small tables get all their models. For larger ones a search leaves out models that together
+    hold less than `tolerance` of the mass, which `mcse` does not count. Importance sampling makes
+    0.2 / tolerance² draws, shared out by probability. That keeps `mcse` below `tolerance` unless
+    counts are so small that the posteriors are far from normal. A tolerance of 0.002 gives a
+    rougher answer in a sixth of the time.
     """
-    if not 1e-5 <= tolerance <= 0.1:
-        raise ValueError(f"tolerance must be from 1e-5 to 0.1, not {tolerance}.")
+    if not 5e-5 <= tolerance <= 0.1:
+        raise ValueError(f"tolerance must be from 5e-5 to 0.1, not {tolerance}.")
     models = enumerate_models(problem, ENUMERATION_LIMIT)
     if models is None:
-        models, log_evidence, omitted = _search(problem, tolerance)
+        models, log_evidence = _search(problem, tolerance)
     else:
-        log_evidence, omitted = _laplace(problem, models), 0.0
+        log_evidence = _laplace(problem, models)
 
     rng = np.random.default_rng(stream)
     pairs = np.maximum(softmax(log_evidence) * 0.1 / tolerance**2, FEWEST_PAIRS).astype(int)
@@ -71,46 +72,31 @@ def loglinear_probabilities(
     mcse = np.sqrt((1 - probability) ** 2 * own + probability**2 * (own.sum() - own))
     labels = pd.Index(model_labels(problem, models), name="model")
     result = pd.DataFrame({"probability": probability, "mcse": mcse}, index=labels)
-    result = result.sort_values("probability", ascending=False, kind="stable")
-    result.attrs["omitted"] = omitted
-    return result
+    return result.sort_values("probability", ascending=False, kind="stable")
 
 
-def _search(problem: LoglinearProblem, tolerance: float) -> tuple[BoolArray, FloatArray, float]:
-    """Best-first search: the models found, their log evidence and the share of mass not found.
+def _search(problem: LoglinearProblem, tolerance: float) -> tuple[BoolArray, FloatArray]:
+    """Best-first search: the models found and their log evidence by Laplace's approximation.
 
-    Each round lowers a threshold by a factor e and fits the neighbours of all models above it,
-    until none is left. The mass that a round adds falls about geometrically, so the rest of that
-    series estimates what is still missing. No search can rule out a mode behind a deep valley,
-    but starting from both the smallest and the largest model finds the usual one: an interaction
-    that is strong while its margins are flat.
+    It fits the neighbours of the best models until the frontier, those fitted but not expanded,
+    holds less than `tolerance` of the mass. Every other model lies beyond that frontier, where
+    mass falls off geometrically: on the 2^6 table they hold a tenth as much as it does.
+
+    No search can rule out a mode behind a deep valley. Starting from both ends finds the usual
+    one, an interaction that is strong while its margins are flat.
     """
     models = np.unique([np.zeros(len(problem.terms), bool), _prune(problem)], axis=0)
     seen = {row.tobytes() for row in np.packbits(models, axis=1)}
     log_evidence = _laplace(problem, models)
-    expanded = np.zeros(len(models), bool)
-    depth, last_gain = 0.0, 0.0
-    while not expanded.all():
-        depth += 1.0
-        known = len(models)
-        while (due := np.flatnonzero(~expanded & (log_evidence > log_evidence.max() - depth))).size:
-            expanded[due] = True
-            found = _unseen_neighbours(problem, models[due], seen)
-            models = np.concatenate([models, found])
-            log_evidence = np.concatenate([log_evidence, _laplace(problem, found)])
-            expanded = np.concatenate([expanded, np.zeros(len(found), bool)])
-        probability = softmax(log_evidence)
-        gain = float(probability[known:].sum())
-        # While the frontier is heavy, a round that happens to add little proves nothing.
-        frontier = float(probability[~expanded].sum())
-        if frontier < tolerance:
-            return models, log_evidence, frontier
-        if 0 < gain < last_gain and frontier < 10 * tolerance:
-            omitted = gain**2 / (last_gain - gain)
-            if omitted < tolerance:
-                return models, log_evidence, omitted
-        last_gain = gain
-    return models, log_evidence, 0.0
+    frontier = np.arange(len(models))
+    while softmax(log_evidence)[frontier].sum() >= tolerance:
+        # Models within a factor e of the best go together, so that their fits are batched.
+        due = log_evidence[frontier] > log_evidence[frontier].max() - 1
+        found = _unseen_neighbours(problem, models[frontier[due]], seen)
+        frontier = np.concatenate([frontier[~due], len(models) + np.arange(len(found))])
+        models = np.concatenate([models, found])
+        log_evidence = np.concatenate([log_evidence, _laplace(problem, found)])
+    return models, log_evidence
 
 
 def _unseen_neighbours(problem: LoglinearProblem, models: BoolArray, seen: set[bytes]) -> BoolArray:

@@ -32,7 +32,8 @@ from tdprecision.samplers.loglinear.posterior import (
 )
 
 CACHE_BYTES = 32 * 2**20
-SLOT_BITS = 14
+_SLOT_BITS = 14
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, for Fibonacci hashing.
 
 
 class Jumps(NamedTuple):
@@ -55,11 +56,11 @@ def prepare_jumps(table: Table, model: Model, maximal_mode: FloatArray) -> Jumps
     transform_means(table.shape, table.roots, maximal_mode, spectrum)
     predictor, means = maximal_mode[coefficients:].reshape(2, cells)
     widest = int(np.diff(model.column_starts).max())
-    largest_entry = widest * (coefficients + cells + widest + 1) + LANES
+    largest_entry = widest * (coefficients + cells + widest + 1) + 1
     return Jumps(
         spectrum=spectrum,
         response=(table.design * (means * predictor)).sum(axis=1),
-        slots=np.full((2**SLOT_BITS, 2 + len(model.words)), -1),
+        slots=np.full((2**_SLOT_BITS, 2 + len(model.words)), -1),
         entries=np.empty(max(CACHE_BYTES // 8, largest_entry)),
         used=np.zeros(1, np.int64),
         factor=new_factor(table),
@@ -75,10 +76,8 @@ def find_entry(slots: IntArray, words: IntArray, term: int) -> tuple[int, int]:
     digest = np.uint64(term)
     for k in range(len(words)):
         word = words[k] | (k == term // 64) << (term % 64)
-        digest = (digest * np.uint64(0xD1B54A32D192ED03) ^ np.uint64(word)) * np.uint64(
-            0x9E3779B97F4A7C15
-        )
-    slot = np.int64(digest >> np.uint64(64 - SLOT_BITS)) & (len(slots) - 1)
+        digest = (digest * _MIXER ^ np.uint64(word)) * _MIXER
+    slot = int(np.int64(digest >> np.uint64(64 - _SLOT_BITS)))
     found = slots[slot, 1] == term
     for k in range(len(words)):
         found &= slots[slot, 2 + k] == words[k] | (k == term // 64) << (term % 64)

@@ -9,7 +9,7 @@ from tdprecision.core.jit import kernel
 from tdprecision.samplers.loglinear.models import nested_terms
 from tdprecision.samplers.loglinear.problem import LoglinearProblem
 
-# On the 2^6 table a model's size forgets its start within about 20 sweeps.
+# On the 2^6 table a model's size forgets its start within about 50 sweeps.
 START_SWEEPS = 500
 
 

@@ -188,10 +188,12 @@ def newton_system(
         factor[i * width + p] = table.margins[columns[i]] - factor[i] - point[columns[i]]
         factor[i * width + i] += 1.0
     factorise(factor, p, width)
-    log_determinant = 0.0
+    log_determinant, product = 0.0, 1.0
     for i in range(p):
-        log_determinant += np.log(factor[i * width + i])
-    return log_determinant
+        product *= factor[i * width + i]
+        if product > 1e100:  # Logarithms are slow, so take one only to keep clear of overflow.
+            log_determinant, product = log_determinant + np.log(product), 1.0
+    return log_determinant + np.log(product)
 
 
 def point_at(table: Table, columns: IntArray, values: FloatArray) -> tuple[FloatArray, float]:

@@ -58,6 +58,7 @@ def sample_loglinear(
     The first model is drawn uniformly. With `start="maximal_mode"`, which reproduces Heck et al.
     (2019), its coefficients are cut out of the maximal model's mode. That can be so far from its
     own mode that no update of the coefficients is ever accepted; `start="own_mode"` avoids this.
+    From either start that update is seldom accepted if many cells are nearly empty.
     """
     if start not in get_args(Start):
         raise ValueError(f"start must be 'maximal_mode' or 'own_mode', not {start!r}.")
