@@ -64,18 +64,19 @@ def listed(names: Sequence[str]) -> str:
 
 def likely_columns(names: Sequence[str], sample: Sequence[Sequence[str]] = ()) -> str:
     """A sentence on the columns that could hold a model: those with names or whole numbers."""
-    likely: list[str] = []
+    ranked = []
     for position, name in enumerate(names):
         cells = [row[position] for row in sample[:200] if position < len(row)]
         distinct = set(cells)
         discrete = all(float(with_point(c)).is_integer() for c in distinct if is_number(c))
         repeating = len(distinct) < len(cells) or len(cells) < 3
         is_counter = is_counter_name(name) and folded(name) != "state"
-        if _MODEL_NAME.search(folded(name)):
-            likely.insert(0, title_of(names, position))
-        elif sample and discrete and repeating and not (is_counter or is_chain_name(name)):
-            likely.append(title_of(names, position))
-    if likely and sample:
+        if discrete and repeating and not (is_counter or is_chain_name(name)):
+            ranked.append((0 if _MODEL_NAME.search(folded(name)) else 1, position))
+        elif folded(name).endswith("model"):
+            ranked.append((2, position))
+    if ranked and sample:
+        likely = [title_of(names, position) for _, position in sorted(ranked)]
         return f"Likely columns: {listed(_as_patterns(likely, names))}."
     return f"The columns are {listed([title_of(names, p) for p in range(len(names))])}."
 

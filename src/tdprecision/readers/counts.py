@@ -8,7 +8,7 @@ import pandas as pd
 
 from tdprecision.core.arrays import FloatArray
 from tdprecision.core.limits import MAX_TABLE_CELLS
-from tdprecision.readers.cells import clean, is_quoted, is_word
+from tdprecision.readers.cells import clean, folded, is_quoted, is_word
 from tdprecision.readers.columns import listed
 from tdprecision.readers.labels import BadCell, Label, to_labels
 from tdprecision.readers.layout import grids, open_table
@@ -35,8 +35,11 @@ def read_counts(path: PathLike) -> pd.DataFrame:
 
     header = rows.pop(min(rows)) if _has_header(rows) else None
     row_names = None
-    if size == len(rows) + 1 and (header is not None or _are_names([r[0] for r in rows.values()])):
-        row_names = [row[0] for row in rows.values()]
+    first_cells = [row[0] for row in rows.values()]
+    if all(is_word(clean(cell)) for cell in first_cells) or (
+        size == len(rows) + 1 and (header is not None or _are_names(first_cells))
+    ):
+        row_names = first_cells
     skipped = int(row_names is not None)
     for line, row in rows.items():
         if len(row) - skipped != len(rows):
@@ -51,7 +54,10 @@ def read_counts(path: PathLike) -> pd.DataFrame:
         [_counts(source, line, row[skipped:], separator) for line, row in rows.items()]
     )
     table = _labelled(source, counts, row_names, header and header[-len(rows) :])
-    table.attrs = {"file": source.name, "notes": source.notes}
+    if _has_margins(table):
+        raise problem(source.name, max(rows), "the last row and column are totals; remove them")
+    labelled = header is not None or row_names is not None
+    table.attrs = {"file": source.name, "notes": source.notes, "labelled": labelled}
     return table
 
 
@@ -108,7 +114,11 @@ def _labelled(
     source: Source, counts: FloatArray, down: list[str] | None, across: list[str] | None
 ) -> pd.DataFrame:
     rows, columns = _labels(source, down), _labels(source, across)
-    if rows and columns and set(rows) == set(columns):
+    if set(rows) != set(columns):
+        spelling = {folded(str(label)): label for label in rows}
+        if sorted(spelling) == sorted(folded(str(label)) for label in columns):
+            columns = [spelling[folded(str(label))] for label in columns]
+    if rows and set(rows) == set(columns):
         return pd.DataFrame(counts, rows, columns)[rows]
     made_up = [side for side in (rows, columns) if _are_serial(side)]
     # Numbers against other numbers are two lists of models, even if one is 1, 2, ...
@@ -130,6 +140,12 @@ def _labels(source: Source, cells: list[str] | None) -> list[Label]:
     if "" in labels or len(set(labels)) < len(labels):
         raise problem(source.name, None, "each model needs a label of its own")
     return labels
+
+
+def _has_margins(table: pd.DataFrame) -> bool:
+    counts = table.to_numpy()
+    named_so = folded(str(table.index[-1])) in ("all", "sum", "total")
+    return named_so and np.array_equal(counts[:-1].sum(axis=0), counts[-1])
 
 
 def _are_serial(labels: list[Label]) -> bool:

@@ -74,7 +74,8 @@ class Grid:
 
 def is_comment(line: bytes) -> bool:
     line = line.lstrip()
-    return line.startswith(b"#") and not line.startswith(_SPREADSHEET_ERRORS)
+    # Backticks come along when a table is copied out of Markdown.
+    return line.startswith((b"#", b"```")) and not line.startswith(_SPREADSHEET_ERRORS)
 
 
 def tokenise(block: Block, separator: bytes) -> Grid:
@@ -97,9 +98,9 @@ def tokenise(block: Block, separator: bytes) -> Grid:
     is_row = np.ones(len(line_ends), bool)
     blank_lines, comments = [], []
     filler = _filler(separator)
-    # Only a line that starts with filler or with # needs a closer look.
+    # Only a line that starts like a blank one or a comment needs a closer look.
     openers = np.zeros(256, bool)
-    openers[list(filler + b"#")] = True
+    openers[list(filler + b"#`")] = True
     for index in np.flatnonzero(openers[np.frombuffer(block.data, np.uint8)[line_starts]]).tolist():
         line = block.data[line_starts[index] : line_ends[index]]
         if not line.strip(filler):
@@ -145,5 +146,6 @@ def _quoted_cell(separator: bytes) -> re.Pattern[bytes]:
     ending = rb"[ \t\n]" if separator == SPACES else rb"[ \t]*[\n" + re.escape(separator) + rb"]"
     opening = rb'"(?<![^ \t\n' + re.escape(separator) + rb']")'
     # A quote inside is doubled (CSV) or has a backslash before it (R's write.table).
-    inside = rb'(?:[^"\\\n]++|""|\\"(?!"[^"\n]|' + ending + rb')|\\"(?="' + ending + rb")|\\)*+"
+    escaped = rb'\\"' if separator == SPACES else rb'\\"(?!"|' + ending + rb")"
+    inside = rb'(?:[^"\\\n]++|""|' + escaped + rb"|\\)*+"
     return re.compile(opening + inside + rb'"(?=' + ending + rb")")

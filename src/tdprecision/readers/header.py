@@ -46,6 +46,8 @@ def locate_in_table(rows: list[Row], wanted: Sequence[str]) -> tuple[int | None,
     def is_data(row: Row) -> bool:
         if not numeric:
             return filled(row) >= narrowest
+        if filled(row) < narrowest and numeric[0] == 0 and is_word(row[0]):
+            return False  # A setting, such as "seed 1234".
         cells = [row[position] for position in numeric if position < len(row) and row[position]]
         words = sum(map(is_word, cells))
         return len(cells) - words >= max(words, 1)
@@ -62,6 +64,9 @@ def locate_in_table(rows: list[Row], wanted: Sequence[str]) -> tuple[int | None,
     if _is_numbered_header(rows[first]) or (not numeric and _never_recurs(rows, first)):
         return first, first + 1
     if numeric and first > 0 and may_be_header(rows[first - 1]):
+        # Rows with numbers in them are data, even if they hold a word where others do not.
+        while first > 1 and _continues_upwards(rows[first - 1], rows[first - 2]):
+            first -= 1
         return first - 1, first
     return None, first
 
@@ -69,6 +74,8 @@ def locate_in_table(rows: list[Row], wanted: Sequence[str]) -> tuple[int | None,
 def locate_in_column(cells: list[str], wanted: Sequence[str]) -> int | None:
     """The index of the header of a single column, whose first line may as well be a model."""
     for index, cell in enumerate(cells[:20]):
+        if not cell:
+            continue
         if not is_word(cell):
             break
         below = cells[index + 1 :]
@@ -76,12 +83,14 @@ def locate_in_column(cells: list[str], wanted: Sequence[str]) -> int | None:
         among_numbers = bool(others) and not any(map(is_word, others))
         repeats = below.count(cell)
         # A header comes again where logs were joined, but not often, and not twice in a row.
-        is_rare = repeats <= len(below) / (3 if among_numbers else 20) and not any(
+        expected = among_numbers and (is_usual_name(cell) or is_wanted([cell], wanted))
+        is_rare = repeats <= len(below) / (3 if expected else 20) and not any(
             a == b == cell for a, b in zip(cells[index:], below, strict=False)
         )
         if is_rare and (is_wanted([cell], wanted) or _reads_as_name(cell, others, repeats)):
             # A title can read as a name too.
-            if below and (is_wanted(below[:1], wanted) or is_usual_name(below[0])):
+            following = next(filter(None, below), "")
+            if is_wanted([following], wanted) or is_usual_name(following):
                 lower = locate_in_column(below, wanted)
                 return index if lower is None else index + 1 + lower
             return index
@@ -94,7 +103,8 @@ def locate_in_column(cells: list[str], wanted: Sequence[str]) -> int | None:
 
 def has_row_names(header: Row, rows: list[Row]) -> bool:
     """Whether the header is one short because the rows have names, as R's write.table has it."""
-    rows = rows[:50][: max(len(rows) - 1, 1)]
+    # A short last row may be cut.
+    rows = rows[:-1][:50] if len(rows) > 1 and len(rows[-1]) <= len(header) else rows[:50]
     if not rows or len(header) != filled(header) or max(map(filled, rows)) != len(header) + 1:
         return False
     if any(len(row) <= len(header) for row in rows if row != header):
@@ -111,6 +121,10 @@ def _are_row_names(cells: list[str]) -> bool:
         steps = [int(b) > int(a) for a, b in pairwise(cells)]
         return sum(steps) >= 0.8 * len(steps)
     return len(set(cells)) == len(cells) and not any(is_number(c) or " " in c for c in cells)
+
+
+def _continues_upwards(row: Row, above: Row) -> bool:
+    return any(map(is_number, row)) and filled(above) == filled(row)
 
 
 def _numeric_positions(sample: list[Row]) -> list[int]:

@@ -52,7 +52,7 @@ def scan(
     comments: list[tuple[int, bytes]] = []
     previous = last = None
     for grid, unfinished in grids(source, layout, body):
-        blank_lines += grid.blank_lines[:1] + grid.blank_lines[-1:]
+        blank_lines += grid.blank_lines[:100]
         comments += grid.comments[:100]
         if not len(grid):
             continue
@@ -149,6 +149,10 @@ def _is_cut(
     alike = rows.widths[:-1][first[:-1] == first[-1]]
     if width <= max(positions) or width < (alike.min() if len(alike) else len(layout.names)):
         return True
+    if rows.counter is not None and len(rows.counter) > 5:
+        *earlier, final = rows.counter[-10:].tolist()
+        if earlier == sorted(set(earlier)) and final < earlier[-1]:
+            return True  # The count stands last, and has lost digits.
     cells = last.row(0)
     ending = clean(decode(cells[-1]))
     recent = [previous.row(index) for index in range(len(previous))[-50:]]

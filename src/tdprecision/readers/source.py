@@ -24,6 +24,9 @@ _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     rb"BZh[1-9]1AY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
+_AS_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _OTHER_FORMATS = {
     rb"PK\x03\x04": "a zip archive or an Excel workbook; unpack it, or save the sheet as CSV",
     rb"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
@@ -74,12 +77,8 @@ class Source:
 
 def decode(raw: bytes) -> str:
     """Text for any bytes. Under a wrong code page, different names still stay different."""
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return raw.decode("latin-1")
+    text = raw.decode(errors="surrogateescape")
+    return text if text.isascii() else text.translate(_AS_WINDOWS_1252)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tdprecision.readers.cells import clean, is_number, is_word, shown, with_point
+from tdprecision.readers.cells import clean, folded, is_number, is_word, shown, with_point
 from tdprecision.readers.columns import select
 from tdprecision.readers.grid import SPACES
 from tdprecision.readers.header import filled
@@ -15,7 +15,10 @@ from tdprecision.readers.layout import grids, open_table
 from tdprecision.readers.source import PathLike, open_source, problem
 
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[ '’\u202f\u2009][0-9]{3})+(?:[.,][0-9]*)?")
+_GROUPED = re.compile(
+    r"[-+]?[1-9][0-9]{0,2}([ ,.'’\u202f\u2009])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?"
+)
+_TOTALS = ("total", "totals", "sum", "grand total")
 
 
 def read_table(path: PathLike, columns: Sequence[str] | None = None) -> pd.DataFrame:
@@ -42,6 +45,8 @@ def read_table(path: PathLike, columns: Sequence[str] | None = None) -> pd.DataF
         raise problem(source.name, None, "there are no rows below the header")
     if layout.title_lines:
         source.note(f"skipped {len(layout.title_lines)} line(s) above the header")
+    if any(folded(cell).strip(":") in _TOTALS for cell in rows[max(rows)][:2]):
+        raise problem(source.name, max(rows), "a row of totals would be counted as data; remove it")
 
     width = len(layout.names)
     for line, row in rows.items():
@@ -83,7 +88,8 @@ def number_column(table: pd.DataFrame, name: str, *, counts: bool = False) -> pd
 
 def parse_number(cell: str, separator: bytes, *, count: bool) -> float:
     """The value of a clean cell. The error is a clause, for the caller to give a place."""
-    text = re.sub(r"[^-+0-9.,]", "", cell) if _GROUPED.fullmatch(cell) else cell
+    thousands = None if is_number(cell) else _GROUPED.fullmatch(cell)
+    text = cell.replace(thousands[1], "") if thousands else cell
     if not is_number(text) or not np.isfinite(value := float(with_point(text))):
         raise ValueError(f"{shown(cell)} is not a number" if cell else "a value is missing")
     if grouped := _MAYBE_THOUSANDS.fullmatch(text):
