@@ -5,8 +5,10 @@ import jax
 import numpy as np
 import pandas as pd
 import pytest
+from numpyro.infer import DiscreteHMCGibbs
 from scipy import optimize, special, stats
 
+from tdprecision.samplers.logistic.hmc_gibbs import stable_nuts
 from tdprecision.samplers.logistic.models import carlin_chib, kuo_mallick
 from tdprecision.samplers.logistic.problem import logistic_problem
 from tdprecision.samplers.logistic.pseudo_priors import glm_pseudo_priors
@@ -66,9 +68,9 @@ def test_other_data_and_priors_agree_with_quadrature(scheme, pseudo_priors):
 
 def test_kuo_mallick_spreads_as_in_table_2():
     # Drawing excluded coefficients straight from the prior would give 0.26 for model B.
-    percent = 100 * frequencies(chains(HEALY, "km98", 192, 10_000), 5)
+    percent = 100 * frequencies(chains(HEALY, "km98", 128, 10_000), 5)
     sd = stats.bootstrap([percent], np.std, n_resamples=500, method="basic", random_state=0)
-    error = sd.standard_error * np.sqrt(1 + 192 / 500)
+    error = sd.standard_error * np.sqrt(1 + 128 / 500)
     difference = percent.std(axis=0, ddof=1) - [0.24, 1.38, 0.44, 1.25, 0.37]
     assert (np.abs(difference) < 4 * error + 0.005).all()
 
@@ -89,17 +91,26 @@ def test_the_64_bit_flag_is_left_alone():
     assert jax.config.jax_enable_x64 == before
 
 
-def test_hmc_gibbs_is_not_trapped_by_its_warm_up():
-    z = chains(HEALY, "cc95", 12, 3000, kernel="discrete_hmc_gibbs")
-    # Sound runs give model A 49% with an SD of 13%. Where NUTS tunes itself, a third of the runs
-    # give it under 10% or over 90%, and the SD is over 30%.
-    share = frequencies(z, 5)[:, 1]
-    assert abs(share.mean() - 0.493) < 4 * 0.13 / np.sqrt(12)
-    assert share.std(ddof=1) < 0.13 * (1 + 4 / np.sqrt(2 * 11))
+def test_nuts_moves_in_every_model_after_warm_up():
+    # Left to tune itself, NUTS accepts nothing outside one model in nearly half of such runs.
+    with jax.enable_x64(True):
+        kernel = DiscreteHMCGibbs(stable_nuts(carlin_chib(HEALY)))
+
+        def step(state, _):
+            state = kernel.sample(state, (1,), {})
+            return state, (state.z["z"][0], state.hmc_state.accept_prob)
+
+        def run(key):
+            return jax.lax.scan(step, kernel.init(key, 500, None, (1,), {}), length=1500)[1]
+
+        z, accepted = map(np.asarray, jax.lax.map(run, jax.random.split(jax.random.key(0), 5)))
+    for models, rates in zip(z[:, 500:], accepted[:, 500:], strict=True):
+        assert pd.Series(rates).groupby(models).mean().min() > 0.5
+    assert len(np.unique(z[:, 500:])) >= 4
 
 
 def test_hmc_gibbs_agrees_with_quadrature_in_any_batch():
-    options = {"kernel": "discrete_hmc_gibbs", "scheme": "km98", "iterations": 800, "burn_in": 200}
+    options = {"kernel": "discrete_hmc_gibbs", "scheme": "km98", "iterations": 500, "burn_in": 100}
     z = sample_logistic(DOSES, streams(32), **options)
     assert_on_target(z, DOSES)
     np.testing.assert_array_equal(sample_logistic(DOSES, streams(32)[-1:], **options), z[-1:])

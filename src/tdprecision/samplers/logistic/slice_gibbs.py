@@ -27,16 +27,9 @@ LANES = 64
 # Iterations in one compiled call. Chains of any length share that code, and Ctrl-C is heard.
 BLOCK = 500
 
-# XLA leaves 512-bit vectors unused unless asked. Processors without them ignore the option.
-_compiled = partial(
-    jax.jit, static_argnums=0, compiler_options={"xla_cpu_prefer_vector_width": 512}
-)
-
 
 class _State(NamedTuple):
     beta: Array  # (coefficients, lanes)
-    z: Array  # (lanes,)
-    density: Array  # (lanes,); the log density at beta and z
     width: Array  # (coefficients, lanes)
     moved: Array  # (coefficients, lanes); the sum of t·|move at t|
 
@@ -59,27 +52,23 @@ def slice_chains(
     width is the mean size of its coefficient's moves, weighted by the iteration number.
     """
     seeds = np.concatenate([stream.generate_state(1, np.uint64) for stream in streams])
-    total = burn_in + iterations
+    # The loop begins with the draw of z, so its first draw is only the starting model.
+    total = 1 + burn_in + iterations
+    zeros = np.zeros((len(space.columns), LANES))
     chains = np.empty((len(seeds), total), np.int32)
     for first in range(0, len(seeds), LANES):
         rows = chains[first : first + LANES]
         lanes = np.resize(seeds[first : first + LANES], LANES)
-        state = _start(space, lanes)
+        state = _State(*jax.device_put((zeros, zeros + 1, zeros)))
         for start in range(0, total, BLOCK):
             length = min(BLOCK, total - start)
             state, z = _advance(space, state, lanes, start, length, burn_in)
             rows[:, start : start + length] = np.asarray(z).T[: len(rows), :length]
-    return chains[:, burn_in:]
+    return chains[:, -iterations:]
 
 
-@_compiled
-def _start(space: ProductSpace, seeds: Array) -> _State:
-    beta = jnp.zeros((len(space.columns), LANES))
-    z, density = _draw_model(space, beta, _uniform(seeds, -1))
-    return _State(beta, z, density, width=beta + 1, moved=beta)
-
-
-@_compiled
+# XLA leaves 512-bit vectors unused unless asked. Processors without them ignore the option.
+@partial(jax.jit, static_argnums=0, compiler_options={"xla_cpu_prefer_vector_width": 512})
 def _advance(
     space: ProductSpace, state: _State, seeds: Array, start: int, length: int, burn_in: int
 ) -> tuple[_State, Array]:
@@ -87,18 +76,20 @@ def _advance(
         state, trace = carry
         t = start + i
         keys = _splitmix(seeds, t)
-        beta = _sweep(lambda beta: space.log_density(beta, state.z), state, keys)
-        z, density = _draw_model(space, beta, _uniform(keys, -1))
+        z, density = _draw_model(space, state.beta, _uniform(keys, -1))
+        beta = _sweep(lambda beta: space.log_density(beta, z), density, state, keys)
         moved = state.moved + t * jnp.abs(beta - state.beta)
         adapting = (t + 1 >= ADAPT_AFTER) & (t < burn_in)
         width = jnp.where(adapting, moved / (t * (t + 1) / 2), state.width)
-        return _State(beta, z, density, width, moved), trace.at[i].set(z)
+        return _State(beta, width, moved), trace.at[i].set(z)
 
-    return lax.fori_loop(0, length, iterate, (state, jnp.zeros((BLOCK, LANES), state.z.dtype)))
+    return lax.fori_loop(0, length, iterate, (state, jnp.zeros((BLOCK, LANES), int)))
 
 
-def _sweep(log_density: Callable[[Array], Array], state: _State, keys: Array) -> Array:
-    """Update every coefficient once, in order.
+def _sweep(
+    log_density: Callable[[Array], Array], density: Array, state: _State, keys: Array
+) -> Array:
+    """Update every coefficient once, in order, from a state whose log density is `density`.
 
     Nested loops would hold all lanes to the slowest at each end of each bracket. Here a step is one
     evaluation of the density, which each lane spends on whatever it needs next.
@@ -144,7 +135,7 @@ def _sweep(log_density: Callable[[Array], Array], state: _State, keys: Array) ->
         )
 
     first = jax.tree.map(lambda table: table[0], fresh)
-    carry = (3 * count, jnp.zeros(LANES, int), state.beta, state.density, first)
+    carry = (3 * count, jnp.zeros(LANES, int), state.beta, density, first)
     return lax.while_loop(lambda carry: (carry[1] < count).any(), step, carry)[2]
 
 
