@@ -26,12 +26,16 @@ def peak_mb():
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 side, path = sys.argv[1:]
-before, start = peak_mb(), time.perf_counter()
+try:  # Newer versions of pandas read on several threads.
+    pandas.set_option("mode.max_threads", 1)
+except KeyError:
+    pass
+before, start = peak_mb(), time.process_time()
 if side == "pandas":
     rows = len(pandas.read_csv(path, sep="\\t", usecols=["z"]))
 else:
     rows = read_chains(path, model="z").chains.iterations
-seconds = time.perf_counter() - start
+seconds = time.process_time() - start
 print(json.dumps([rows, seconds, peak_mb(), peak_mb() - before]))
 """
 
@@ -54,7 +58,7 @@ def write_log(path: Path, size: float) -> int:
 
 
 def large_log(size: float = 1e9, repeats: int = 3) -> dict[str, float]:
-    """Median seconds and megabytes to read one column. `added_mb` leaves out the imports."""
+    """Median CPU seconds and megabytes to read one column. `added_mb` leaves out the imports."""
     runs: dict[str, list[list[float]]] = {"ours": [], "pandas": []}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "chain.log")

@@ -20,7 +20,7 @@ def write(tmp_path):
 
 @pytest.fixture
 def read(write):
-    """Read content or paths, and return the chains as lists of labels, and the notes as one text."""
+    """Read content or paths, and return the chains as lists of labels, and the notes."""
 
     def read(content, **options):
         paths = write(content) if isinstance(content, str | bytes) else content

@@ -5,7 +5,10 @@ import io
 import os
 import random
 
+import numpy as np
+
 from tdprecision.readers import read_chains, read_counts, read_table, source
+from tdprecision.readers.marks import Marks, bitmap
 
 CASES = int(os.environ.get("READER_FUZZ_CASES", "200"))
 
@@ -102,3 +105,30 @@ def test_a_cut_count_in_the_last_column_is_no_restart(read):
     chains, notes = read(text, model="z")
     assert chains == [[0, 1] * 6]
     assert "cut short" in notes
+
+
+def test_marks_agree_with_listing_them():
+    rng = np.random.default_rng(1)
+    for share in (0.02, 0.5, 1.0):
+        mask = rng.random(400_000 + rng.integers(64)) < share
+        marks, listed = Marks(bitmap(mask.tobytes(), b"\1")), np.flatnonzero(mask)
+        # So few that they are searched for, and then so many that all are listed.
+        for indices in (np.append(rng.integers(len(listed), size=50), 0), np.arange(len(listed))):
+            expected = listed[np.maximum(indices - 1, 0)], listed[indices]
+            assert np.array_equal(marks.pairs(indices), expected)
+        offsets = rng.integers(len(mask), size=200)
+        assert np.array_equal(marks.count_before(offsets), np.searchsorted(listed, offsets))
+
+
+def test_a_wide_log_over_several_blocks(read, monkeypatch):
+    monkeypatch.setattr(source, "BLOCK_BYTES", 2**19)
+    rng = random.Random(1)
+    chain = [rng.randrange(30) for _ in range(3000)]
+    for separator in ("\t", " "):
+        rows = [["state", *(f"x{k}" for k in range(100)), "z"]]
+        rows += [
+            [str(t % 2000), *["0." + "5" * (t % 9)] * 100, str(z)] for t, z in enumerate(chain)
+        ]
+        chains, notes = read("".join(separator.join(row) + "\n" for row in rows), model="z")
+        assert chains == [chain[:2000], chain[2000:]]
+        assert "line 2002: the iteration count starts again" in notes

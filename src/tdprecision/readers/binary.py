@@ -15,13 +15,13 @@ import pandas as pd
 
 from tdprecision.readers.cells import shown
 from tdprecision.readers.columns import Selector, likely_columns, matches, select, title_of
+from tdprecision.readers.layout import MAX_COLUMNS
 from tdprecision.readers.log import Column, Log
 from tdprecision.readers.source import Source, decode, problem
 
 NPY_MAGIC = b"\x93NUMPY"
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 
-_MAX_COLUMNS = 1_000_000
 _MAX_VALUES = 2_000_000_000
 
 
@@ -38,7 +38,7 @@ def read_npy(source: Source, model: Sequence[Selector]) -> Log:
         if array.ndim == 2 and array.shape[0] < array.shape[1] / 10:
             text = f"the shape {array.shape} looks like (chain, draw), which needs no --model"
             raise problem(source.name, None, text)
-        names = [""] * min(array.shape[-1], _MAX_COLUMNS)
+        names = [""] * min(array.shape[-1], MAX_COLUMNS)
         chosen = {title_of(names, p): array[..., p] for p in select(source.name, names, model)}
     elif array.ndim == 2 and array.shape[1] == 1:
         chosen = {"1": array[:, 0]}
@@ -128,7 +128,7 @@ def _elements(name: str, variable: Any) -> Iterator[tuple[str, tuple[int | slice
     if "chain" not in dimensions or "draw" not in dimensions:
         return
     extra = [axis for axis, title in enumerate(dimensions) if title not in ("chain", "draw")]
-    if math.prod(variable.shape[axis] for axis in extra) > _MAX_COLUMNS:
+    if math.prod(variable.shape[axis] for axis in extra) > MAX_COLUMNS:
         return
     for picks in product(*(enumerate(_coordinates(variable, axis)) for axis in extra)):
         place: list[int | slice] = [slice(None)] * len(dimensions)

@@ -2,31 +2,54 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from tdprecision.core.arrays import IntArray
+from tdprecision.core.arrays import FloatArray, IntArray
 from tdprecision.readers.cells import MISSING
+from tdprecision.readers.marks import Marks, bitmap, changes, set_bits
 from tdprecision.readers.source import Block
 
 # A separator is one byte, or one of these two.
 SPACES = b" "
 ONE_COLUMN = b"\n"
 
-_NEWLINE = ord("\n")
 _FIRST_BYTES_MASK = np.array([256**size - 1 for size in range(9)], "<u8")
 _SPREADSHEET_ERRORS = tuple(mark.encode() for mark in MISSING if mark.startswith("#"))
 
 
 @dataclass(frozen=True, eq=False)
+class Cells:
+    """All cells of a block, numbered from 0.
+
+    With a separator, mark k is the byte that ends cell k. Between spaces, marks 2k and 2k + 1 are
+    its first byte and the one after its last.
+    """
+
+    marks: Marks
+    between_spaces: bool
+
+    def __len__(self) -> int:
+        return len(self.marks) >> self.between_spaces
+
+    def count_before(self, offsets: IntArray) -> IntArray:
+        return self.marks.count_before(offsets) >> self.between_spaces
+
+    def bounds(self, cells: IntArray) -> tuple[IntArray, IntArray]:
+        """The offsets at which these cells start and end."""
+        last = 2 * cells + 1 if self.between_spaces else cells
+        starts, ends = self.marks.pairs(last)
+        return (starts if self.between_spaces else (starts + 1) * (cells > 0)), ends
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
-    """The rows of a block. Cell j of row i is `data[starts[k]:ends[k]]`, k = first_cell[i] + j."""
+    """The rows of a block. Row i has the `widths[i]` cells from number `first_cell[i]` on."""
 
     data: bytes
-    starts: IntArray
-    ends: IntArray
+    cells: Cells
     first_cell: IntArray
     widths: IntArray
     lines: IntArray
@@ -38,34 +61,49 @@ class Grid:
         return len(self.lines)
 
     def row(self, index: int) -> list[bytes]:
-        cells = slice(self.first_cell[index], self.first_cell[index] + self.widths[index])
-        return self._copy(self.starts[cells], self.ends[cells])
+        return self._copy(
+            *self.cells.bounds(self.first_cell[index] + np.arange(self.widths[index]))
+        )
 
     def column(self, position: int, rows: slice = slice(None)) -> tuple[IntArray, list[bytes]]:
         """Codes, and the distinct cells that they point to. A row too short gives an empty cell."""
-        present = self.widths[rows] > position
-        cells = self.first_cell[rows] + position * present
-        starts = self.starts[cells]
-        sizes = (self.ends[cells] - starts) * present
-        if sizes.max(initial=0) <= 8:
-            codes, words = pd.factorize(self._words[starts] & _FIRST_BYTES_MASK[sizes])
-            return codes, words.astype("<u8").view("S8").tolist()
-        codes, distinct = pd.factorize(np.array(self._copy(starts, starts + sizes), object))
-        return codes, distinct.tolist()
+        starts, ends = self._column_bounds(position, rows)
+        sizes = ends - starts
+        if sizes.max(initial=0) > 8 or len(self.data) < 8:
+            codes, distinct = pd.factorize(np.array(self._copy(starts, ends), object))
+            return codes, distinct.tolist()
+        # Eight bytes make one integer, which spares a Python object for each cell.
+        words = np.ndarray((len(self.data) - 7,), "<u8", self.data, strides=(1,))
+        inside = np.minimum(starts, len(words) - 1)
+        shifted = words[inside] >> (8 * (starts - inside)).astype(np.uint64)
+        codes, distinct = pd.factorize(shifted & _FIRST_BYTES_MASK[sizes])
+        return codes, distinct.astype("<u8").view("S8").tolist()
+
+    def plain_integers(self, position: int, rows: slice = slice(None)) -> FloatArray | None:
+        """A column as numbers, if it holds nothing but digits."""
+        starts, ends = self._column_bounds(position, rows)
+        sizes = ends - starts
+        if not len(sizes) or sizes.min() == 0 or sizes.max() > 15:
+            return None
+        powers = np.arange(sizes.max())[:, None]
+        text = np.frombuffer(self.data, np.uint8).take(ends - 1 - powers, mode="clip")
+        digits = (text - np.uint8(ord("0"))) * (powers < sizes)
+        return None if digits.max() > 9 else (digits * 10.0**powers).sum(axis=0)
 
     def filled_widths(self, expected: int) -> IntArray:
         """The widths, not counting empty cells beyond the expected ones."""
         widths = self.widths.copy()
-        long = np.flatnonzero(widths > expected)
-        starts = self.starts[self.first_cell[long] + expected]
-        ends = self.ends[self.first_cell[long] + widths[long] - 1]
-        widths[long[[not tail.strip(b' \t,;|"') for tail in self._copy(starts, ends)]]] = expected
+        if len(long := np.flatnonzero(widths > expected)):
+            starts, _ = self.cells.bounds(self.first_cell[long] + expected)
+            _, ends = self.cells.bounds(self.first_cell[long] + widths[long] - 1)
+            empty = [not tail.strip(b' \t,;|"') for tail in self._copy(starts, ends)]
+            widths[long[empty]] = expected
         return widths
 
-    @cached_property
-    def _words(self) -> IntArray:
-        """The eight bytes from each offset as one integer, which spares Python objects."""
-        return np.ndarray((len(self.data),), "<u8", self.data + bytes(8), strides=(1,))
+    def _column_bounds(self, position: int, rows: slice) -> tuple[IntArray, IntArray]:
+        present = self.widths[rows] > position
+        starts, ends = self.cells.bounds(self.first_cell[rows] + position * present)
+        return starts, np.where(present, ends, starts)
 
     def _copy(self, starts: IntArray, ends: IntArray) -> list[bytes]:
         data = self.data
@@ -80,20 +118,18 @@ def is_comment(line: bytes) -> bool:
 
 def tokenise(block: Block, separator: bytes) -> Grid:
     """Find the rows and cells of a block, passing over comments and blank lines."""
-    masked = _mask_quoted_cells(block.data, separator)
-    text = np.frombuffer(masked, np.uint8)
-    is_newline = text == _NEWLINE
-    line_ends = np.flatnonzero(is_newline)
-    line_starts = np.append(0, line_ends[:-1] + 1)
+    has_quotes = b'"' in block.data
+    masked = _mask_quoted_cells(block.data, separator) if has_quotes else block.data
     if separator == SPACES:
-        is_gap = is_newline | (text == ord(" ")) | (text == ord("\t"))
-        edges = np.flatnonzero(np.diff(is_gap, prepend=True))
-        starts, ends = edges[0::2], edges[1::2]
+        gaps = block.line_feeds | bitmap(masked, b" ") | bitmap(masked, b"\t")
+        # One more mark follows the last line feed, and belongs to no cell.
+        cells = Cells(Marks(changes(gaps)), between_spaces=True)
     else:
-        ends = np.flatnonzero(is_newline | (text == ord(separator)))
-        starts = np.append(0, ends[:-1] + 1)
-    first_cell = np.searchsorted(ends, line_starts)
-    widths = np.diff(first_cell, append=len(ends))
+        cells = Cells(Marks(block.line_feeds | bitmap(masked, separator)), between_spaces=False)
+    line_ends = set_bits(block.line_feeds)
+    line_starts = np.append(0, line_ends[:-1] + 1)
+    first_cell = cells.count_before(line_starts)
+    widths = np.diff(first_cell, append=len(cells))
 
     is_row = np.ones(len(line_ends), bool)
     blank_lines, comments = [], []
@@ -112,14 +148,15 @@ def tokenise(block: Block, separator: bytes) -> Grid:
         is_row[index] = False
 
     open_quote = None
-    if b'"' in masked:
-        opened = np.searchsorted(line_ends, starts[text[starts] == ord('"')])
+    if has_quotes and b'"' in masked:
+        starts, _ = cells.bounds(np.arange(len(cells)))
+        is_open = np.frombuffer(masked, np.uint8)[starts] == ord('"')
+        opened = np.searchsorted(line_ends, starts[is_open])
         open_quote = next((block.first_line + int(i) for i in opened[is_row[opened]]), None)
     rows = np.flatnonzero(is_row)
     return Grid(
         data=block.data,
-        starts=starts,
-        ends=ends,
+        cells=cells,
         first_cell=first_cell[rows],
         widths=widths[rows],
         lines=block.first_line + rows,
@@ -136,8 +173,6 @@ def _filler(separator: bytes) -> bytes:
 
 def _mask_quoted_cells(data: bytes, separator: bytes) -> bytes:
     """Overwrite quoted cells with letters, so that the separators in them do not count."""
-    if b'"' not in data:
-        return data
     return _quoted_cell(separator).sub(lambda cell: b"x" * len(cell[0]), data)
 
 

@@ -1,8 +1,9 @@
 """Which of a table's first rows is its header, if any."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from tdprecision.readers.cells import folded, is_number, is_word
 from tdprecision.readers.columns import is_counter_name, matches
@@ -14,6 +15,7 @@ _USUAL_NAMES = frozenset(
     {"z", "k", "m", "x", "v1", "var1", "model", "models", "state", "value", "values", "label"}
     | {"index", "indicator", "chain", "trace", "gamma", "name", "sample", "samples"}
 )
+_MODEL_NAMES = frozenset({"none", "null", "empty", "full", "intercept", "saturated"})
 _NAME_PART = re.compile("model|indicator|index|label")
 _HEXADECIMAL = re.compile("[0-9a-fA-F]+")
 
@@ -73,32 +75,20 @@ def locate_in_table(rows: list[Row], wanted: Sequence[str]) -> tuple[int | None,
 
 def locate_in_column(cells: list[str], wanted: Sequence[str]) -> int | None:
     """The index of the header of a single column, whose first line may as well be a model."""
-    for index, cell in enumerate(cells[:20]):
-        if not cell:
-            continue
-        if not is_word(cell):
-            break
+    top = list(takewhile(lambda cell: is_word(cell) or not cell, cells[:20]))
+    found = None
+    for index, cell in enumerate(top):
         below = cells[index + 1 :]
-        others = {other for other in below if other != cell}
-        among_numbers = bool(others) and not any(map(is_word, others))
-        repeats = below.count(cell)
-        # A header comes again where logs were joined, but not often, and not twice in a row.
-        expected = among_numbers and (is_usual_name(cell) or is_wanted([cell], wanted))
-        is_rare = repeats <= len(below) / (3 if expected else 20) and not any(
-            a == b == cell for a, b in zip(cells[index:], below, strict=False)
-        )
-        if is_rare and (is_wanted([cell], wanted) or _reads_as_name(cell, others, repeats)):
-            # A title can read as a name too.
-            following = next(filter(None, below), "")
-            if is_wanted([following], wanted) or is_usual_name(following):
-                lower = locate_in_column(below, wanted)
-                return index if lower is None else index + 1 + lower
-            return index
-        if is_rare and among_numbers and not _reads_as_model(cell, others):
-            return index
-        if repeats:
+        if is_wanted([cell], wanted) or is_usual_name(cell):
+            if _may_head(cell, below):
+                found = index
+                if is_wanted([cell], wanted) or not is_wanted(top[index + 1 :], wanted):
+                    break
+        elif cell and _stands_apart(cell, below):
+            found = index  # Unless a later line does too, which makes this one a title.
+        if cell and cell in below:
             break
-    return None
+    return found
 
 
 def has_row_names(header: Row, rows: list[Row]) -> bool:
@@ -151,14 +141,40 @@ def _is_numbered_header(row: Row) -> bool:
     return len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
 
 
-def _reads_as_name(cell: str, others: set[str], repeats: int) -> bool:
-    if is_usual_name(cell):
-        # Among the models x, y and z, a z that comes again is one of them.
-        return not (repeats and any(len(o) == len(cell) and o.islower() for o in others))
-    parts = (_NAME_PART.search(folded(text)) for text in others)
-    return _NAME_PART.search(folded(cell)) is not None and bool(others) and not any(parts)
+def _may_head(name: str, below: list[str]) -> bool:
+    """A header comes again where logs were joined, but not often, and not twice in a row."""
+    if name not in below:
+        return True
+    others = set(below) - {name}
+    if any(a == b == name for a, b in pairwise([name, *below])):
+        return False
+    if not any(map(is_word, others)):
+        return below.count(name) <= len(below) / 3
+    # Among the models x, y and z, a z that comes again is one of them.
+    alike = any(len(other) == len(name) == 1 and other.islower() for other in others)
+    return below.count(name) <= len(below) / 20 and not alike
 
 
-def _reads_as_model(cell: str, numbers: set[str]) -> bool:
-    same_length = all(len(number) == len(cell) > 1 for number in numbers)
-    return folded(cell) in ("none", "null") or (same_length and bool(_HEXADECIMAL.fullmatch(cell)))
+def _stands_apart(cell: str, below: list[str]) -> bool:
+    """Whether a word is so unlike the cells below it that it is hardly one of the models."""
+    others = Counter(other for other in below if other and other != cell)
+    if not others or folded(cell) in _MODEL_NAMES:
+        return False
+    if all(map(_HEXADECIMAL.fullmatch, [cell, *others])) and min(map(len, others)) > 1:
+        return False
+    if not any(map(is_word, others)):
+        rare = below.count(cell) <= len(below) / 20 and len(cell) > 3
+        return cell not in below or (rare and _may_head(cell, below))
+    if cell in below or _without_digits(cell) in set(map(_without_digits, others)):
+        return False
+    if _NAME_PART.search(folded(cell)):
+        return not any(_NAME_PART.search(folded(other)) for other in below[-10:])
+    # Where nearly every model comes again, a word that does not is a name.
+    seen_once = sum(count == 1 for count in others.values())
+    settled = len(below) >= 20 and seen_once <= max(2, len(others) / 10)
+    unlike = not set(cell) <= set("".join(set(below[2:])))
+    return settled and unlike and len(cell) > 2 and not cell.isupper()
+
+
+def _without_digits(cell: str) -> str:
+    return re.sub("[0-9]+", "", cell)

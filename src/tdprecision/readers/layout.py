@@ -19,6 +19,7 @@ from tdprecision.readers.source import Block, Source, blocks, decode, problem
 
 # In order of preference: tabs and semicolons come with decimal commas, and all come with spaces.
 _SEPARATORS = (b"\t", b";", b",", SPACES, b"|")
+MAX_COLUMNS = 200_000
 _HEAD_LINES = 500
 _HEAD_BYTES = 2**18
 
@@ -54,6 +55,9 @@ def open_table(source: Source, wanted: Sequence[str] = ()) -> tuple[Layout, Iter
     head, taken = _read_head(remaining)
     if not head.lines:
         raise problem(source.name, None, "the file is empty, or holds only comments")
+    for number, line in zip(head.numbers, head.lines, strict=True):
+        if len(line) > MAX_COLUMNS and _has_too_many_cells(line):
+            raise problem(source.name, number, f"over the limit of {MAX_COLUMNS:,} columns")
     layout = _detect(head, [name for name in wanted if name.strip("*") and not is_number(name)])
     if layout.header is None:
         layout = _with_commented_header(layout, head.comment)
@@ -104,6 +108,11 @@ def _read_head(remaining: Iterator[Block]) -> tuple[_Head, list[Block]]:
                 if len(lines) >= _HEAD_LINES or (size > _HEAD_BYTES and len(lines) > 3):
                     return _Head(lines, numbers, comment), taken
     return _Head(lines, numbers, comment), taken
+
+
+def _has_too_many_cells(line: bytes) -> bool:
+    marks = max(line.count(separator) for separator in _SEPARATORS if separator != SPACES)
+    return marks >= MAX_COLUMNS or len(line.split(maxsplit=MAX_COLUMNS)) > MAX_COLUMNS
 
 
 def _detect(head: _Head, wanted: Sequence[str]) -> Layout:

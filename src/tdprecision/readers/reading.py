@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import islice
 from numbers import Integral
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 
 from tdprecision.core.arrays import IntArray
 from tdprecision.core.chains import Chains, combine_columns, split_chains
+from tdprecision.core.limits import MAX_MODELS
 from tdprecision.readers import binary, coda
 from tdprecision.readers.cells import folded, shown
 from tdprecision.readers.columns import Selector, listed
@@ -165,7 +167,7 @@ def _rows_to_drop(log: Log, rows: IntArray, burn_in: int | Fraction) -> int:
 
 def _as_chains(logs: list[Log], kept: list[list[IntArray]], round: bool) -> Chains:
     lengths = [len(rows) for chains in kept for rows in chains]
-    rows = [np.concatenate(chains) for chains in kept]
+    rows = [chains[0] if len(chains) == 1 else np.concatenate(chains) for chains in kept]
     names = [column.name for column in logs[0].columns]
     columns = [
         _label_column(logs, rows, position, round, is_part=len(names) > 1)
@@ -192,16 +194,19 @@ def _label_column(
         merged = [cells.setdefault(column.cells[code], len(cells)) for code in used.tolist()]
         pieces.append(np.array(merged, np.int32)[codes])
     codes = np.concatenate(pieces)
+    # Past the limit, the first cells are enough to tell a continuous column from a huge one.
+    judged = list(cells) if round or len(cells) <= MAX_MODELS else list(islice(cells, 1000))
     try:
-        labels = to_labels(
-            list(cells), np.bincount(codes), round=round, separator=logs[0].separator
-        )
+        labels = to_labels(judged, np.bincount(codes), round=round, separator=logs[0].separator)
     except BadCell as error:
         for log, kept, piece in zip(logs, rows, pieces, strict=True):
             if len(bad := kept[np.isin(piece, error.indices)]):
                 text = f"column {shown(log.columns[position].name)} has {error}."
                 raise log.problem_in_cell(int(bad.min()), position, text) from None
         raise
+    if len(labels) < len(cells):
+        text = f"{len(cells):,} different models are over the limit of {MAX_MODELS:,}"
+        raise problem(logs[0].source.name, None, text)
     if is_part and all(as_indicator(label) in (0, 1) for label in labels):
         labels = [as_indicator(label) for label in labels]
     distinct = sorted(set(labels))

@@ -40,11 +40,13 @@ def split_into_chains(
     chains: list[IntArray] = []
     after_header, after_restart = [], []
     for group in _groups(source, rows, chain):
-        lines = rows.lines[group]
+        part = slice(None) if chain is None else group  # A slice spares the copies.
+        lines = rows.lines[part]
         headers = {int(row) for row in np.searchsorted(lines, rows.header_lines)} - {0, len(group)}
         restarts = set()
         if rows.counter is not None:
-            restarts = set(_restarts(source, rows.counter[group], lines, counter_name)) - headers
+            found = _restarts(source, rows.counter[part], lines, counter_name)
+            restarts = set(np.searchsorted(lines, found).tolist()) - headers
         after_header += [int(lines[row]) for row in headers]
         after_restart += [int(lines[row]) for row in restarts]
         chains += np.split(group, sorted(headers | restarts))
@@ -81,19 +83,23 @@ def _groups(source: Source, rows: Rows, chain: Column | None) -> list[IntArray]:
 
 
 def _restarts(source: Source, counter: FloatArray, lines: IntArray, name: str) -> list[int]:
-    """The rows at which the count starts again, if the column behaves as a count at all."""
-    known = np.flatnonzero(np.isfinite(counter))
-    steps = np.diff(np.clip(counter[known], -1e300, 1e300))
+    """The lines at which the count starts again, if the column behaves as a count at all."""
+    lines_with_words = lines[np.isinf(counter)]
+    known = np.abs(counter) < 1e300
+    if not known.all():
+        counter, lines = counter[known], lines[known]
+    steps = np.diff(counter)
     if len(steps) < 2:
         return []
     upward = steps[steps > 0]
-    regular = np.count_nonzero(upward == np.median(upward)) if len(upward) else 0
+    usual = np.median(upward[:10_000]) if len(upward) else 0
+    regular = np.count_nonzero(upward == usual)
     if is_counter_name(name) and _interleaved(steps[:1000]):
         text = (
             f"{shown(name)} repeats, so several chains seem to take turns. "
             "Name the column that tells them apart with --chain (chain=)"
         )
-        raise problem(source.name, int(lines[known[np.argmax(steps == 0) + 1]]), text)
+        raise problem(source.name, int(lines[np.argmax(steps == 0) + 1]), text)
     if _surely_counts(name):
         counts = len(upward) >= 0.75 * len(steps) or regular >= 0.45 * len(steps)
         counts = counts or (steps >= 0).all()
@@ -104,10 +110,13 @@ def _restarts(source: Source, counter: FloatArray, lines: IntArray, name: str) -
         if _surely_counts(name):
             source.note(f"{shown(name)} does not count upwards; were the rows sorted?")
         return []
-    if len(words := np.flatnonzero(np.isinf(counter))):
-        raise problem(source.name, int(lines[words[0]]), "expected the number of an iteration")
-    repeated = (steps == 0) & (counter[known[1:]] < _ROUNDED_FROM) & (len(upward) > 0)
-    return known[1:][(steps < 0) | repeated].tolist()
+    if len(lines_with_words):
+        raise problem(source.name, int(lines_with_words[0]), "expected the number of an iteration")
+    if regular >= 0.9 * len(upward) > 0 and len(gaps := np.flatnonzero(steps > 1.5 * usual)):
+        text = "the iteration count jumps; rows on either side were taken as neighbours"
+        source.note(text, int(lines[gaps[0] + 1]))
+    repeated = (steps == 0) & (counter[1:] < _ROUNDED_FROM) & (len(upward) > 0)
+    return lines[1:][(steps < 0) | repeated].tolist()
 
 
 def _interleaved(steps: FloatArray) -> bool:

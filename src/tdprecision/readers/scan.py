@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,6 +51,8 @@ def scan(
     header_lines: list[int] = []
     blank_lines: list[int] = []
     comments: list[tuple[int, bytes]] = []
+    header = [folded(name) for name in layout.header or () if name]
+    names = {*header, ""}
     previous = last = None
     for grid, unfinished in grids(source, layout, body):
         blank_lines += grid.blank_lines[:100]
@@ -60,7 +63,9 @@ def scan(
         for builder, position in zip(builders, positions, strict=True):
             codes, cells = grid.column(position)
             builder.add(codes, cells)
-        header_lines += _repeated_headers(source, layout, grid, cells)
+        # Most blocks are cleared by the few distinct cells of a chosen column.
+        if header and not names.isdisjoint(map(_as_name, cells)):
+            header_lines += _repeated_headers(source, header, grid)
         lines.append(grid.lines)
         widths.append(grid.filled_widths(len(layout.names)).astype(np.int32))
         if counter is not None:
@@ -68,9 +73,9 @@ def scan(
     if not lines:
         raise problem(source.name, None, "there are no rows below the header")
 
-    names = [title_of(layout.names, position) for position in positions]
+    titles = [title_of(layout.names, position) for position in positions]
     rows = Rows(
-        [builder.build(name, source) for builder, name in zip(builders, names, strict=True)],
+        [builder.build(name, source) for builder, name in zip(builders, titles, strict=True)],
         np.concatenate(lines),
         np.concatenate(widths),
         np.concatenate(counts) if counts else None,
@@ -79,7 +84,7 @@ def scan(
     if last is not None and _is_cut(source, layout, rows, positions, previous, last):
         source.note("the last line is cut short, and was dropped", int(rows.lines[-1]))
         rows = rows.without([-1])
-    rows = rows.without(_rows_of_later_headers(layout, rows, positions))
+    rows = rows.without(_rows_of_later_headers(source, layout, rows, positions))
     if not len(rows.lines):
         raise problem(source.name, None, "there are no complete rows below the header")
     _check_widths(source, layout, rows, positions)
@@ -88,6 +93,8 @@ def scan(
 
 
 def numbers_in(grid: Grid, position: int, rows: slice = slice(None)) -> FloatArray:
+    if (integers := grid.plain_integers(position, rows)) is not None:
+        return integers
     codes, cells = grid.column(position, rows)
     try:
         return np.strings.strip(np.array(cells, "S32"), b'" ').astype(float)[codes]
@@ -97,20 +104,17 @@ def numbers_in(grid: Grid, position: int, rows: slice = slice(None)) -> FloatArr
         return np.array(list(map(float, values)))[codes]
 
 
-def _repeated_headers(source: Source, layout: Layout, grid: Grid, chosen: list[bytes]) -> list[int]:
-    header = [folded(name) for name in layout.header or () if name]
-    names = {*header, ""}
+@lru_cache(maxsize=4096)
+def _as_name(cell: bytes) -> str:
+    return folded(clean(decode(cell)))
 
-    def are_names(cells: list[bytes]) -> list[bool]:
-        return [folded(clean(decode(cell))) in names for cell in cells]
 
-    # Most blocks are cleared by the few distinct cells of a chosen column.
-    if not header or not any(are_names(chosen)):
-        return []
+def _repeated_headers(source: Source, header: list[str], grid: Grid) -> list[int]:
     codes, cells = grid.column(0)
+    names = {*header, ""}
     found = []
-    for index in np.flatnonzero(np.array(are_names(cells))[codes]).tolist():
-        row = [name for cell in grid.row(index) if (name := folded(clean(decode(cell))))]
+    for index in np.flatnonzero(np.array([_as_name(c) in names for c in cells])[codes]).tolist():
+        row = [name for name in map(_as_name, grid.row(index)) if name]
         if row == header:
             found.append(int(grid.lines[index]))
         elif len(row) > 2 and sorted(row) == sorted(header):
@@ -118,15 +122,19 @@ def _repeated_headers(source: Source, layout: Layout, grid: Grid, chosen: list[b
     return found
 
 
-def _rows_of_later_headers(layout: Layout, rows: Rows, positions: Sequence[int]) -> list[int]:
-    """Repeated headers, and the title lines that come again with them."""
+def _rows_of_later_headers(
+    source: Source, layout: Layout, rows: Rows, positions: Sequence[int]
+) -> list[int]:
+    """Repeated headers, with the title lines and the cut line of the last run above them."""
     dropped = []
     for header in np.flatnonzero(np.isin(rows.lines, rows.header_lines)).tolist():
         dropped.append(header)
-        for row in range(header - 1, max(header - 1 - len(layout.title_lines), -1), -1):
+        for row in range(header - 1, max(header - 2 - len(layout.title_lines), -1), -1):
             if rows.widths[row] > max(*positions, len(layout.names) > 1):
                 break
             dropped.append(row)
+            if header - row > len(layout.title_lines):
+                source.note("the line is cut short, and was dropped", int(rows.lines[row]))
     return dropped
 
 

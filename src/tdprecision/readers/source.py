@@ -11,13 +11,19 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain
 from typing import Any, BinaryIO
+
+import numpy as np
+
+from tdprecision.core.arrays import IntArray
+from tdprecision.readers.marks import bitmap
 
 PathLike = str | os.PathLike[str]
 
 MAX_LINE_BYTES = 2**24
-BLOCK_BYTES = 2**20
+BLOCK_BYTES = 2**21
 
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
@@ -49,6 +55,10 @@ class Block:
     first_line: int
     # The file's last line comes as a block of its own if the line feed had to be added.
     unfinished: bool = False
+
+    @cached_property
+    def line_feeds(self) -> IntArray:
+        return bitmap(self.data, b"\n")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,19 +119,23 @@ def blocks(source: Source) -> Iterator[Block]:
     for magic, what in _OTHER_FORMATS.items():
         if re.match(magic, source.start):
             raise problem(source.name, None, f"this is {what}")
+    # Once glibc has freed a buffer this large, it reuses smaller ones, and does not ask the kernel
+    # for fresh pages for each block. That saves a third of the time on a large file.
+    np.empty(24 * 2**20, np.uint8)
     line, rest = 1, b""
     for chunk in _with_line_feeds(_transcoded(source)):
-        data = rest + chunk
-        if (nul := data.find(b"\0")) >= 0:
-            line += data.count(b"\n", 0, nul)
+        if (nul := chunk.find(b"\0")) >= 0:
+            line += chunk.count(b"\n", 0, nul)
             raise problem(source.name, line, "binary data where text was expected")
-        if len(data) > MAX_LINE_BYTES and data.find(b"\n", 0, MAX_LINE_BYTES + 1) < 0:
+        end = chunk.rfind(b"\n") + 1
+        if len(rest) + (chunk.find(b"\n") if end else len(chunk)) > MAX_LINE_BYTES:
             raise problem(source.name, line, f"longer than the limit of {MAX_LINE_BYTES:,} bytes")
-        end = data.rfind(b"\n") + 1
-        data, rest = data[:end], data[end:]
-        if data:
-            yield Block(_without_marks(data), line)
-            line += data.count(b"\n")
+        if not end:
+            rest += chunk
+            continue
+        data, rest = rest + memoryview(chunk)[:end], chunk[end:]
+        yield (block := Block(_without_marks(data), line))
+        line += int(np.bitwise_count(block.line_feeds).sum())
     # DOS tools end a file with Ctrl-Z.
     if rest := _without_marks(rest).removesuffix(b"\x1a"):
         yield Block(rest + b"\n", line, unfinished=True)
