@@ -1,0 +1,35 @@
+PYTHON ?= python3
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+VENV := .venv/installed
+SNAKEMAKE := .venv/bin/snakemake --cores all --rerun-incomplete
+
+.PHONY: all quick test lint check benchmark
+
+all: $(VENV)
+	$(SNAKEMAKE)
+	$(SNAKEMAKE) --report results/report.html
+
+quick: $(VENV)
+	$(SNAKEMAKE) --configfile config/quick.yaml
+
+test: $(VENV)
+	.venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: $(VENV)
+	.venv/bin/ruff check
+	.venv/bin/ruff format --check
+	.venv/bin/mypy
+	.venv/bin/snakefmt --check Snakefile workflow
+
+check: all
+	.venv/bin/python -m tdprecision.study.paper.check \
+		results/comparison.csv config/published/known_differences.csv
+
+benchmark: $(VENV)
+	.venv/bin/python benchmarks/run.py
+
+$(VENV): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed.")'
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet --constraint requirements.txt --editable '.[study,dev]'
+	touch $@

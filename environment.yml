@@ -1,0 +1,24 @@
+# conda env create -f environment.yml. A test keeps this in step with pyproject.toml.
+name: tdprecision
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - h5py>=3.11
+  - jax>=0.8
+  - jsonschema>=4.20
+  - matplotlib>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - numpyro>=0.19
+  - pandas>=2.2
+  - pyyaml>=6.0
+  - scipy>=1.14
+  - snakemake>=9.10
+  - statsmodels>=0.14
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - --editable .

@@ -1,0 +1,1 @@
+"""The tables and figures of Heck et al. (2019), and their comparison with the published ones."""

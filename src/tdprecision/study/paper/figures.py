@@ -1,0 +1,149 @@
+"""Figures 1 to 5. Those of one run show the first replication."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+import tdprecision as tp
+from tdprecision.core.arrays import FloatArray
+from tdprecision.core.chains import Chains
+from tdprecision.core.plots import COLOURS, density
+from tdprecision.core.text import for_plot
+from tdprecision.study.analyse import fit_replication
+from tdprecision.study.outcomes import Outcome, pick
+from tdprecision.study.paper import autocorrelation, healy
+from tdprecision.study.simulate import read_batch
+from tdprecision.study.spectral import relabelled_ess
+from tdprecision.study.style import GREY, METHODS, PAGE_WIDTH, saved_figure
+
+Curve = tuple[FloatArray, dict[str, Any]]
+
+
+def draw_figures(studies: dict[str, list[Outcome]], folder: Path) -> None:
+    _figure1(pick(studies["traces"], "markov"), folder / "figure1")
+    _figure2(studies["autocorrelation"], folder / "figure2")
+    fits = list(_first_fits(studies["healy"]))
+    _figure3(studies["healy"][0], fits, folder / "figure3")
+    _figure4(pick(studies["healy"], "markov")[0], folder / "figure4")
+    _figure5(studies["healy"][0], fits, folder / "figure5")
+
+
+def _first_chains(outcome: Outcome) -> Chains:
+    return next(read_batch(outcome.chain_files[0]))[1]
+
+
+def _first_ess(outcome: Outcome) -> str:
+    ess = outcome.runs["ess"].iloc[0]
+    return "undefined" if np.isnan(ess) else f"{ess:,.0f}"
+
+
+def _figure1(outcomes: Sequence[Outcome], stem: Path) -> None:
+    with saved_figure(stem, 1.9) as figure:
+        panels = figure.subplots(1, len(outcomes), sharey=True, squeeze=False)[0]
+        for k, (axes, outcome) in enumerate(zip(panels, outcomes, strict=True)):
+            chains, beta = _first_chains(outcome), outcome.cell.condition.settings["beta"]
+            z = chains.codes[0] + 1
+            axes.plot(np.arange(1, len(z) + 1), z, "o-", color="black", lw=0.6, markersize=2)
+            axes.set_title(f"({chr(65 + k)}) β = {beta}, ESS {_first_ess(outcome)}", loc="left")
+            axes.set(xlabel="Iteration $t$", yticks=range(1, len(chains.labels) + 1))
+            axes.set_ylim(0.8, len(chains.labels) + 0.2)
+        panels[0].set_ylabel("Model index $z^{(t)}$")
+
+
+def _figure2(outcomes: Sequence[Outcome], stem: Path) -> None:
+    points = sorted(autocorrelation.figure2_points(outcomes), key=lambda point: point["beta"])
+    models = {point["model"]: point["truth"] for point in points}
+    with saved_figure(stem, 4.1) as figure:
+        grid = figure.subplots(2, len(models), sharex=True, sharey="row", squeeze=False)
+        for column, (model, truth) in zip(grid.T, models.items(), strict=True):
+            for axes, quantity in zip(column, ("sd", "coverage"), strict=True):
+                for method in ("markov", "iid"):
+                    key = model, quantity, method
+                    own = [p for p in points if (p["model"], p["quantity"], p["method"]) == key]
+                    betas, style = [p["beta"] for p in own], METHODS[method]
+                    axes.plot(betas, [p["closed_form"] for p in own], color=style["color"], lw=0.6)
+                    axes.plot(betas, [p["statistic"].value for p in own], ls="", **style)
+            column[0].set_title(rf"$\pi_{{{model}}}$ = {truth:g}")
+            column[1].set(xlabel="Autocorrelation β", ylim=(0, 1))
+        grid[0, 0].set(ylabel="(A) Mean posterior SD", ylim=(0, None))
+        grid[1, 0].set_ylabel("(B) Coverage of 90% intervals")
+        grid[0, 0].plot([], [], color="black", lw=0.6, label="Large-sample value")
+        figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+
+
+def _first_fits(outcomes: Sequence[Outcome]) -> Iterator[tuple[tp.Fit, dict[str, Any]]]:
+    for k, (name, markov, _) in enumerate(healy.samplers(outcomes)):
+        chains = _first_chains(markov)
+        for method, dashes in (("markov", "-"), ("iid", (0, (3, 1.5)))):
+            label = f"{name}, {METHODS[method]['label']}"
+            style = {"color": COLOURS[k], "ls": dashes, "lw": 1 + 0.7 * k, "label": label}
+            yield fit_replication(markov.cell, 0, method, chains), style
+
+
+def _curves(
+    fits: Sequence[tuple[tp.Fit, dict[str, Any]]], quantity: Callable[[tp.Fit], tp.Estimate]
+) -> list[Curve]:
+    estimates = ((quantity(fit), style) for fit, style in fits)
+    return [(estimate.draws, style) for estimate, style in estimates if estimate.reason is None]
+
+
+def _densities(axes: Axes, curves: Sequence[Curve], truth: float, low: float, high: float) -> None:
+    grid = np.linspace(low, high, 1024)
+    for draws, style in curves:
+        axes.plot(grid, density(draws, grid), **style)
+    axes.axvline(truth, color="black", lw=0.8, label="Exact value")
+    axes.set(xlim=(low, high), ylim=(0, None))
+
+
+def _figure3(outcome: Outcome, fits: Sequence[tuple[tp.Fit, dict[str, Any]]], stem: Path) -> None:
+    assert outcome.probabilities is not None
+    count = len(outcome.probabilities)
+    with saved_figure(stem, 2 * (count // 3 + 1)) as figure:
+        panels = figure.subplots(count // 3 + 1, 3).ravel()
+        for axes, (model, truth) in zip(panels, outcome.probabilities.items(), strict=False):
+            curves = _curves(fits, lambda fit, model=model: fit.probability(model))  # type: ignore[misc]
+            ends = np.concatenate([[truth], *(np.quantile(d, [0.002, 0.98]) for d, _ in curves)])
+            margin = 0.05 * np.ptp(ends) + 1e-6
+            _densities(axes, curves, truth, max(ends.min() - margin, 0), ends.max() + margin)
+            axes.set(title=f"Model {for_plot(model)}", xlabel="Posterior model probability")
+            axes.xaxis.set_major_locator(MaxNLocator(4))
+        for axes in panels[::3]:
+            axes.set_ylabel("Density")
+        for axes in panels[count:]:
+            axes.set_axis_off()
+        entries = max(
+            (axes.get_legend_handles_labels() for axes in panels), key=lambda e: len(e[0])
+        )
+        panels[-1].legend(*entries, loc="center", handlelength=3)
+
+
+def _figure4(outcome: Outcome, stem: Path) -> None:
+    chains = _first_chains(outcome)
+    spectral = relabelled_ess(chains.codes[0], len(chains.labels))
+    with saved_figure(stem, 2.6, 0.7 * PAGE_WIDTH) as figure:
+        axes = figure.subplots()
+        label = f"Spectral ESS under {len(spectral):,} numberings"
+        axes.hist(spectral[np.isfinite(spectral)], 20, color=GREY, edgecolor="white", label=label)
+        label = f"Markov ESS: {_first_ess(outcome)}"
+        axes.axvline(outcome.runs["ess"].iloc[0], color="black", lw=1.5, label=label)
+        axes.set(xlabel="Effective sample size", ylabel="Numberings of the models")
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        figure.legend(loc="outside upper center", ncols=2)
+
+
+def _figure5(outcome: Outcome, fits: Sequence[tuple[tp.Fit, dict[str, Any]]], stem: Path) -> None:
+    pair = outcome.cell.analysis.bayes_factors[0]
+    truth = healy.exact_bayes_factor(outcome, pair)
+    prior = outcome.cell.condition.settings["model_prior"] or dict.fromkeys(pair, 1)
+    odds = _curves(fits, lambda fit: fit.bayes_factor(*pair))
+    curves = [(draws * prior[pair[1]] / prior[pair[0]], style) for draws, style in odds]
+    with saved_figure(stem, 2.6, 0.7 * PAGE_WIDTH) as figure:
+        axes = figure.subplots()
+        _densities(axes, curves, truth, 0, float(f"{3.5 * truth:.1g}"))
+        above, below = map(for_plot, pair)
+        axes.set(xlabel=f"Bayes factor for {above} against {below}", ylabel="Density")
+        axes.legend(handlelength=3)

@@ -1,0 +1,52 @@
+"""The kinds of replicated number, each with what its rule needs."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tdprecision.core.arrays import FloatArray
+
+_RESAMPLES = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Statistic:
+    """A figure of ours. `runs` is 0 for an exact one."""
+
+    value: float
+    mcse: float = 0.0
+    runs: int = 0  # How many runs it rests on.
+    sample: FloatArray | None = None  # Its value in each run, to place one published run among.
+
+
+def over_runs(values: Any, reduce: Callable[[FloatArray], Any]) -> Statistic:
+    """`reduce` maps (resamples, runs, …) to (resamples,), and skips NaN: a run with no value."""
+    data = np.asarray(values, float)
+    picks = np.random.default_rng(0).integers(len(data), size=(_RESAMPLES, len(data)))
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # For all-NaN slices.
+        value, mcse = reduce(data[None])[0], np.nanstd(reduce(data[picks]), ddof=1)
+    used = ~np.isnan(data).reshape(len(data), -1).all(axis=1)
+    return Statistic(float(value), float(mcse), int(used.sum()), data[used])
+
+
+def mean(values: Any) -> Statistic:
+    return over_runs(values, lambda x: np.nanmean(x, axis=1))
+
+
+def sd(values: Any) -> Statistic:
+    return over_runs(values, lambda x: np.nanstd(x, axis=1, ddof=1))
+
+
+def median(values: Any) -> Statistic:
+    return over_runs(values, lambda x: np.nanmedian(x.reshape(len(x), -1), axis=1))
+
+
+def distinct(run_of: Any, items: Any, runs: int) -> Statistic:
+    """How many different `items` all runs hold, with a jackknife error."""
+    _, first, times = np.unique(np.asarray(items, str), return_index=True, return_counts=True)
+    alone = np.bincount(np.asarray(run_of)[first[times == 1]], minlength=runs)
+    return Statistic(len(times), math.sqrt((runs - 1) * alone.var()), runs)

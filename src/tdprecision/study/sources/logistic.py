@@ -1,0 +1,113 @@
+"""Kuo-Mallick and Carlin-Chib chains for a file of binomial data."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tdprecision.readers import number_column, read_table, text_column
+from tdprecision.readers.cells import is_number
+from tdprecision.samplers.logistic.problem import LogisticProblem, logistic_problem
+from tdprecision.study.sources.base import Sample, Settings, Source, Streams, one_of
+
+
+def read_data(settings: Settings) -> dict[str, Any]:
+    """The predictors that the models use, and the counts."""
+    if (settings["trials"] is None) == (settings["failures"] is None):
+        raise ValueError("give exactly one of trials and failures.")
+    terms = (term for terms in settings["models"].values() for term in terms)
+    names = list(dict.fromkeys(name.strip() for term in terms for name in term.split(":")))
+    if unused := set(settings["factors"]) - set(names):
+        raise ValueError(f"factors names {', '.join(sorted(unused))}, which no model uses.")
+    other = settings["trials"] or settings["failures"]
+    table = read_table(settings["data"], [*names, settings["successes"], other])
+    successes = number_column(table, settings["successes"], counts=True)
+    trials = number_column(table, other, counts=True) + successes * (settings["trials"] is None)
+    for line in table.index[successes > trials]:
+        raise ValueError(f"{settings['data']}, line {line}: there are more successes than trials.")
+    predictors = {name: _predictor(table, name, name in settings["factors"]) for name in names}
+    return {"predictors": predictors, "successes": successes.tolist(), "trials": trials.tolist()}
+
+
+def _predictor(table: pd.DataFrame, name: str, is_factor: bool) -> list[Any]:
+    cells = text_column(table, name)
+    # One mistyped number must raise an error, and not turn its column into a factor.
+    numeric = not is_factor and any(map(is_number, cells))
+    try:
+        return (number_column(table, name) if numeric else cells).tolist()
+    except ValueError as error:
+        raise ValueError(f"{error}. If the column is a factor, list it under factors.") from None
+
+
+def _build(settings: Settings) -> LogisticProblem:
+    data = read_data(settings)
+    prior = _model_prior(settings)
+    return logistic_problem(
+        pd.DataFrame(data["predictors"]),
+        data["successes"],
+        data["trials"],
+        settings["models"],
+        settings["prior_variance"],
+        None if prior is None else list(prior.values()),
+    )
+
+
+def _model_prior(settings: Settings) -> dict[str, float] | None:
+    prior = settings["model_prior"]
+    if prior is not None and set(prior) != set(settings["models"]):
+        raise ValueError("model_prior must give a weight for each of the models, and no other.")
+    return prior and {label: prior[label] for label in settings["models"]}
+
+
+def _problem(settings: Settings) -> Settings:
+    _build(settings)
+    return {
+        "data": read_data(settings),
+        "models": list(settings["models"].items()),
+        "prior_variance": settings["prior_variance"],
+        "model_prior": _model_prior(settings),
+    }
+
+
+def _sample(settings: Settings, streams: Streams) -> list[Sample]:
+    from tdprecision.samplers.logistic.threads import hold_to_one_thread
+
+    hold_to_one_thread()
+    from tdprecision.samplers.logistic.sample import sample_logistic
+
+    keys = ("scheme", "iterations", "burn_in", "kernel", "pseudo_priors")
+    chains = sample_logistic(_build(settings), streams, **{key: settings[key] for key in keys})
+    return [Sample(chain, list(settings["models"])) for chain in chains]
+
+
+def _truth(settings: Settings, stream: np.random.SeedSequence) -> pd.DataFrame:
+    from tdprecision.study.quadrature import logistic_probabilities
+
+    probabilities = logistic_probabilities(_build(settings))
+    return pd.DataFrame({"probability": probabilities, "mcse": np.nan}, list(settings["models"]))
+
+
+_PROBLEM_CODE = ("samplers/logistic/problem.py", "study/sources/logistic.py")
+_PROBLEM_DEFAULTS: Settings = {
+    "trials": None,
+    "failures": None,
+    "factors": [],
+    "prior_variance": 8,
+    "model_prior": None,
+}
+
+SOURCE = Source(
+    required=("data", "successes", "models", "scheme", "iterations"),
+    defaults={**_PROBLEM_DEFAULTS, "burn_in": 1000, "kernel": "slice", "pseudo_priors": "prior"},
+    batch=256,
+    code=("samplers/logistic/*.py", *_PROBLEM_CODE),
+    problem=_problem,
+    sample=_sample,
+    problem_keys=("data", "successes", "models", *_PROBLEM_DEFAULTS),
+    compute_truth=_truth,
+    truth_code=("study/quadrature.py", *_PROBLEM_CODE),
+    included=lambda settings, labels: _build(settings).terms.loc[list(labels)],
+    model_prior=_model_prior,
+    label=lambda settings, name: one_of(list(settings["models"]), name),
+    files=lambda settings: [settings["data"]],
+)

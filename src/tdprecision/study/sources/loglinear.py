@@ -1,0 +1,76 @@
+"""Reversible-jump chains for a contingency table in a file."""
+
+import numpy as np
+import pandas as pd
+
+from tdprecision.readers import number_column, read_table, text_column
+from tdprecision.samplers.loglinear.models import included_terms, model_labels
+from tdprecision.samplers.loglinear.problem import LoglinearProblem, loglinear_problem
+from tdprecision.study.sources.base import Sample, Settings, Source, Streams
+
+
+def build(settings: Settings) -> LoglinearProblem:
+    count, names = settings["count"], settings["factors"]
+    table = read_table(settings["data"], names and [*names, count])
+    counts = number_column(table, count, counts=True)
+    factors = {name: text_column(table, name) for name in table.columns if name != counts.name}
+    return loglinear_problem(pd.DataFrame(factors), counts, settings["max_order"])
+
+
+def _problem(settings: Settings) -> Settings:
+    table = build(settings)
+    return {
+        "factors": table.factors,
+        "shape": table.shape,
+        "counts": table.counts.tolist(),
+        "max_order": len(table.terms[-1]),
+    }
+
+
+def _sample(settings: Settings, streams: Streams) -> list[Sample]:
+    from tdprecision.samplers.loglinear.sample import sample_loglinear
+
+    table = build(settings)
+    options = {key: settings[key] for key in ("iterations", "burn_in", "start")}
+    return [
+        Sample(
+            run.chains.codes[0],
+            [str(label) for label in run.chains.labels],
+            {"within_acceptance": run.within_acceptance, "jump_acceptance": run.jump_acceptance},
+        )
+        for run in (sample_loglinear(table, stream, **options) for stream in streams)
+    ]
+
+
+def _truth(settings: Settings, stream: np.random.SeedSequence) -> pd.DataFrame:
+    from tdprecision.study.laplace import loglinear_probabilities
+
+    return loglinear_probabilities(build(settings), stream, tolerance=settings["truth_tolerance"])
+
+
+def _label(settings: Settings, name: str) -> str:
+    table = build(settings)
+    return model_labels(table, included_terms(table, [name]).to_numpy())[0]
+
+
+_PROBLEM_CODE = (
+    "samplers/loglinear/problem.py",
+    "samplers/loglinear/models.py",
+    "study/sources/loglinear.py",
+)
+_PROBLEM_DEFAULTS: Settings = {"count": "count", "factors": None, "max_order": None}
+
+SOURCE = Source(
+    required=("data", "iterations"),
+    defaults={**_PROBLEM_DEFAULTS, "burn_in": 1000, "start": "own_mode", "truth_tolerance": 1e-4},
+    batch=50,
+    code=("samplers/loglinear/*.py", *_PROBLEM_CODE),
+    problem=_problem,
+    sample=_sample,
+    problem_keys=("data", *_PROBLEM_DEFAULTS),
+    compute_truth=_truth,
+    truth_code=("study/laplace.py", *_PROBLEM_CODE),
+    included=lambda settings, labels: included_terms(build(settings), labels),
+    label=_label,
+    files=lambda settings: [settings["data"]],
+)

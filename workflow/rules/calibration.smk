@@ -1,0 +1,41 @@
+"""Four kinds of error bar, on chains whose true probabilities are known."""
+
+
+rule calibration_tables:
+    input:
+        design.inputs(design.calibration),
+        modules(*TABLE_CODE, "study/calibration.py"),
+    output:
+        reported(RESULTS / "calibration_warnings.csv", "warnings", "Calibration"),
+        RESULTS / "calibration.md",
+        table=reported(RESULTS / "calibration.csv", "performance", "Calibration"),
+        provenance=reported(
+            RESULTS / "calibration_provenance.json", "provenance", "Settings and versions"
+        ),
+    params:
+        studies=lambda wildcards: design.describe(design.calibration),
+    log:
+        WORK / "logs/calibration_tables.log",
+    threads: 1
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    script:
+        "../scripts/calibration_tables.py"
+
+
+rule calibration_figure:
+    input:
+        modules(*FIGURE_CODE, "study/calibration_figure.py"),
+        table=RESULTS / "calibration.csv",
+    output:
+        reported(FIGURES / "calibration.png", "calibration", "Calibration"),
+        FIGURES / "calibration.pdf",
+    log:
+        WORK / "logs/calibration_figure.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "../scripts/calibration_figure.py"

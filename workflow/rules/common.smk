@@ -1,0 +1,85 @@
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+
+from tdprecision.study.conditions import to_json
+from tdprecision.study.design import modules, read_design, user_files
+from tdprecision.study.schema import ConfigError
+from tdprecision.study.sources import SOURCES
+
+ROOT = Path(workflow.basedir)
+PUBLISHED = ROOT / "config/published"
+
+try:
+    design = read_design(
+        config, ROOT / "workflow/schemas/config.schema.yaml", PUBLISHED / "fingerprints.yaml"
+    )
+except ConfigError as error:
+    raise WorkflowError(f"The config is not valid.\n{error}") from None
+
+if design.paper_output != design.output:
+    logger.warning(
+        f"The settings of paper.{', paper.'.join(design.changed)} are not the published ones, "
+        f"so these tables and figures go to {design.paper_output}."
+    )
+
+WORK = design.work
+RESULTS = design.paper_output / "results"
+FIGURES = design.paper_output / "figures"
+
+# Snakemake does not follow imports, so each rule lists the modules that shape its output.
+STORAGE_CODE = ["study/conditions.py", "study/store.py"]
+FIT_CODE = modules(
+    "core/*.py",
+    "study/analyse.py",
+    "study/indicator.py",
+    "study/truth.py",
+    without=["plots", "display", "text", "point", "transitions"],
+)
+TABLE_CODE = ["study/outcomes.py", "study/performance.py", "study/writers.py", "core/text.py"]
+FIGURE_CODE = [*TABLE_CODE, "study/style.py", "core/plots.py"]
+
+
+wildcard_constraints:
+    batch=r"\d+-\d+",
+    condition=r"[^/]+",
+    analysis=r"[^/]+",
+    study=r"[^/]+",
+
+
+def chain_inputs(wildcards):
+    condition = design.conditions[wildcards.condition]
+    code = modules(*SOURCES[condition.sampler].code, "study/simulate.py", *STORAGE_CODE)
+    return code + user_files(condition)
+
+
+def truth_inputs(wildcards):
+    job = design.truths[wildcards.condition]
+    return modules(*SOURCES[job.sampler].truth_code, *STORAGE_CODE) + user_files(job)
+
+
+def cell_of(wildcards):
+    return design.cells[wildcards.condition, wildcards.analysis]
+
+
+def describe_cell(wildcards):
+    """Without `varied`, which differs between the studies that share a cell."""
+    cell = cell_of(wildcards)
+    return to_json({"condition": cell.condition, "analysis": cell.analysis, "varied": {}})
+
+
+def reported(path, caption, category):
+    return report(path, caption=f"../report/{caption}.rst", category=category)
+
+
+def targets():
+    """The stored batches are targets too. Otherwise committed tables would count as up to date."""
+    files = []
+    if "paper" in design.build:
+        files += design.inputs(design.paper.values())
+        files += [*rules.paper_tables.output, *rules.paper_figures.output]
+    if "calibration" in design.build:
+        files += design.inputs(design.calibration)
+        files += [*rules.calibration_tables.output, *rules.calibration_figure.output]
+    outputs = [*rules.study_tables.output, *rules.study_figures.output]
+    return files + design.inputs(design.studies.values()) + expand(outputs, study=design.studies)

@@ -1,0 +1,53 @@
+"""The paper's tables and figures, and the comparison with its numbers."""
+
+FIGURE_STUDIES = [study for name, study in design.paper.items() if not name.startswith("heart")]
+
+
+rule paper_tables:
+    input:
+        design.inputs(design.paper.values()),
+        modules(*TABLE_CODE, "study/paper/*.py", without=["figures", "check"]),
+        published=PUBLISHED / "numbers.csv",
+        known=PUBLISHED / "known_differences.csv",
+    output:
+        [reported(RESULTS / f"table{n}.csv", f"table{n}", "Tables") for n in (1, 2, 3)],
+        [RESULTS / f"table{n}.{kind}" for n in (1, 2, 3) for kind in ("md", "tex")],
+        [
+            reported(RESULTS / f"{name}.csv", name, "Beyond the paper")
+            for name in ("heart_starts", "heart_runs", "ess")
+        ],
+        RESULTS / "beyond.md",
+        RESULTS / "comparison.md",
+        comparison=reported(RESULTS / "comparison.csv", "comparison", "Comparison"),
+        provenance=reported(RESULTS / "provenance.json", "provenance", "Settings and versions"),
+    params:
+        studies=lambda wildcards: design.describe(design.paper.values()),
+        changed=design.changed,
+    log:
+        WORK / "logs/paper_tables.log",
+    threads: 1
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    script:
+        "../scripts/paper_tables.py"
+
+
+rule paper_figures:
+    input:
+        design.inputs(FIGURE_STUDIES),
+        modules(*FIGURE_CODE, "study/spectral.py"),
+        modules("study/paper/*.py", without=["tables", "heart", "comparison", "check"]),
+    output:
+        [reported(FIGURES / f"figure{n}.png", f"figure{n}", "Figures") for n in range(1, 6)],
+        [FIGURES / f"figure{n}.pdf" for n in range(1, 6)],
+    params:
+        studies=lambda wildcards: design.describe(FIGURE_STUDIES),
+    log:
+        WORK / "logs/paper_figures.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "../scripts/paper_figures.py"

@@ -1,0 +1,159 @@
+# config/README.md explains every key. A description here completes the error "expected ...".
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+required: [seed, output, build, paper, calibration, studies]
+properties:
+  seed: {type: integer, minimum: 0}
+  output: {type: string, pattern: "^[^{}]+$", description: a folder without braces in its name}
+  build: {type: array, minItems: 1, items: {enum: [paper, calibration, studies]}}
+  paper:
+    type: object
+    additionalProperties: false
+    required: [traces, autocorrelation, healy, heart, heart_own_mode]
+    properties:
+      traces: {$ref: "#/$defs/paper_mixture"}
+      autocorrelation: {$ref: "#/$defs/paper_mixture"}
+      healy:
+        $ref: "#/$defs/paper_study"
+        required: [sampler, bayes_factors]
+        properties:
+          sampler: {const: logistic}
+          bayes_factors: {minItems: 1}
+          models: {maxProperties: 7, description: "at most 7 models, as Figure 4 permutes them"}
+      heart: {$ref: "#/$defs/paper_table", required: [sampler]}
+      heart_own_mode: {$ref: "#/$defs/paper_table"}
+  calibration:
+    type: array
+    items:
+      $ref: "#/$defs/study"
+      required: [name, sampler]
+      properties:
+        method: &fixed {not: {}, description: no such key here (add an entry to studies)}
+        epsilon: &single {not: {type: array}, description: one value here (grids go in studies)}
+  studies:
+    type: array
+    items: {$ref: "#/$defs/study", required: [name, sampler]}
+
+$defs:
+  paper_study:
+    $ref: "#/$defs/study"
+    properties:
+      name: *fixed
+      method: *fixed
+      chains: *fixed
+      total_iterations: *fixed
+      iterations: *single
+      burn_in: *single
+      draws: *single
+      epsilon: *single
+      kernel: *single
+      pseudo_priors: *single
+      prior_variance: *single
+      max_order: *single
+      start: *single
+  paper_mixture:
+    $ref: "#/$defs/paper_study"
+    required: [sampler]
+    properties: {sampler: {const: mixture}, probabilities: {items: *single}}
+  paper_table:
+    $ref: "#/$defs/paper_study"
+    properties: {sampler: {const: loglinear}, truth_tolerance: {type: number}}
+
+  study:
+    type: object
+    additionalProperties: false
+    properties:
+      name:
+        type: string
+        pattern: "^[A-Za-z0-9][A-Za-z0-9_-]{0,79}$"
+        description: a name of letters, digits, - and _
+      sampler: {enum: [mixture, hidden_state, birth_death, logistic, loglinear, custom]}
+      replications: {type: integer, minimum: 2, maximum: 1000000}
+      batch: {type: integer, minimum: 1}
+      bayes_factors:
+        type: array
+        items: {type: array, minItems: 2, maxItems: 2, items: {type: [string, integer]}}
+
+      # A keyword for numbers ignores a list, and one for lists ignores a number.
+      iterations: &two_or_more
+        type: [integer, array]
+        minimum: 2
+        minItems: 1
+        items: {type: integer, minimum: 2}
+        description: a whole number of at least 2, or a list of them
+      total_iterations: *two_or_more
+      draws:
+        anyOf: [&draws {type: integer, minimum: 2, maximum: 1000000}, {$ref: "#/$defs/list", items: *draws}]
+        description: a whole number from 2 to 1000000, or a list of them
+      max_order: *two_or_more
+      burn_in:
+        type: [integer, array]
+        minimum: 0
+        minItems: 1
+        items: {type: integer, minimum: 0}
+        description: a whole number of at least 0, or a list of them
+      chains:
+        type: [integer, array]
+        minimum: 1
+        minItems: 1
+        items: {type: integer, minimum: 1}
+        description: a whole number of at least 1, or a list of them
+      method:
+        anyOf: [&method {enum: [markov, iid, indicator, calibrated]}, {$ref: "#/$defs/list", items: *method}]
+        description: markov, iid, indicator or calibrated, or a list of them
+      epsilon:
+        anyOf:
+          - &epsilon {anyOf: [{type: number, minimum: 0}, {const: default}]}
+          - {$ref: "#/$defs/list", items: *epsilon}
+        description: a number of at least 0 or the word default, or a list of them
+
+      probabilities:
+        anyOf: [{$ref: "#/$defs/shares"}, {$ref: "#/$defs/list", items: {$ref: "#/$defs/shares"}}]
+        description: a list of two or more probabilities, or a list of such lists
+      beta:
+        anyOf: [&beta {type: number, minimum: 0, exclusiveMaximum: 1}, {$ref: "#/$defs/list", items: *beta}]
+        description: a number from 0 to below 1, or a list of them
+      move:
+        anyOf: [&move {type: number, exclusiveMinimum: 0, maximum: 1}, {$ref: "#/$defs/list", items: *move}]
+        description: a number above 0 and at most 1, or a list of them
+      emissions: {$ref: "#/$defs/list", items: {$ref: "#/$defs/shares"}}
+      shares: {$ref: "#/$defs/shares"}
+
+      data: &text {type: string, minLength: 1}
+      factors: {$ref: "#/$defs/list", items: *text}
+      successes: *text
+      failures: *text
+      trials: *text
+      models: {type: object, minProperties: 2, additionalProperties: {type: array, items: *text}}
+      model_prior: {type: object, additionalProperties: &positive {type: number, exclusiveMinimum: 0}}
+      prior_variance:
+        anyOf: [*positive, {$ref: "#/$defs/list", items: *positive}]
+        description: a positive number, or a list of them
+      scheme:
+        anyOf: [&scheme {enum: [km98, cc95]}, {$ref: "#/$defs/list", items: *scheme}]
+        description: km98 or cc95, or a list of them
+      kernel:
+        anyOf: [&kernel {enum: [slice, discrete_hmc_gibbs]}, {$ref: "#/$defs/list", items: *kernel}]
+        description: slice or discrete_hmc_gibbs, or a list of them
+      pseudo_priors:
+        anyOf: [&pseudo {enum: [prior, glm]}, {$ref: "#/$defs/list", items: *pseudo}]
+        description: prior or glm, or a list of them
+
+      count: *text
+      start:
+        anyOf: [&start {enum: [own_mode, maximal_mode]}, {$ref: "#/$defs/list", items: *start}]
+        description: own_mode or maximal_mode, or a list of them
+      truth_tolerance: {type: [number, "null"], minimum: 0.00005, maximum: 0.1}
+
+      function:
+        type: string
+        pattern: "^.+\\.py:\\w+$"
+        description: a file and a function, as in my_sampler.py:sample
+      settings: {type: object}
+      grid: {type: object, additionalProperties: {$ref: "#/$defs/list"}}
+      truth: {type: object, minProperties: 2, additionalProperties: {type: number, minimum: 0}}
+      depends_on: {type: array, items: *text}
+
+  list: {type: array, minItems: 1}
+  shares: {type: array, minItems: 2, items: {type: number, minimum: 0, maximum: 1}}

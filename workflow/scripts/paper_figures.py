@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from tdprecision.study.logs import logged
+from tdprecision.study.outcomes import load_studies
+from tdprecision.study.paper.figures import draw_figures
+
+with logged(snakemake.log[0]):
+    draw_figures(load_studies(snakemake.params.studies), Path(snakemake.output[0]).parent)

@@ -1,0 +1,16 @@
+from pathlib import Path
+
+from tdprecision.study.logs import logged
+from tdprecision.study.outcomes import load_studies
+from tdprecision.study.paper.tables import write_tables
+from tdprecision.study.writers import write_provenance
+
+with logged(snakemake.log[0]):
+    write_tables(
+        load_studies(snakemake.params.studies),
+        Path(snakemake.output.comparison).parent,
+        snakemake.input.published,
+        snakemake.input.known,
+        snakemake.params.changed,
+    )
+    write_provenance(snakemake.output.provenance, snakemake.params.studies)

@@ -1,0 +1,9 @@
+import json
+
+from tdprecision.study.conditions import Condition
+from tdprecision.study.logs import logged
+from tdprecision.study.simulate import simulate_batch
+
+with logged(snakemake.log[0]):
+    condition = Condition(**json.loads(snakemake.params.condition))
+    simulate_batch(condition, snakemake.wildcards.batch, snakemake.output[0])

@@ -1,0 +1,11 @@
+from pathlib import Path
+
+from tdprecision.study.extension import write_tables
+from tdprecision.study.logs import logged
+from tdprecision.study.outcomes import load_studies
+from tdprecision.study.writers import write_provenance
+
+with logged(snakemake.log[0]):
+    outcomes = load_studies(snakemake.params.studies)[snakemake.wildcards.study]
+    write_tables(outcomes, Path(snakemake.output[0]).parent)
+    write_provenance(snakemake.output.provenance, snakemake.params.studies)
