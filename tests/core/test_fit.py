@@ -129,6 +129,23 @@ def test_ranks_match_scipys(k):
     assert found["p_order"][-1] == (ranks == np.arange(1, k + 1)).all(axis=1).mean()
 
 
+def test_iterations_needed_follow_the_square_of_the_target():
+    fit = tp.precision(np.tile(Z, 100), method="iid", draws=R, seed=1)
+    halved = [
+        {"sd": fit.probability("a").sd / 2},
+        {"sd": fit.probability("c").sd / 2, "of": "c"},
+        {"sd": fit.bayes_factor("a", "b", log=True).sd / 2, "of": "a", "versus": "b"},
+        {"ess": 4 * fit.ess},
+    ]
+    for target in halved:
+        assert 30_000 <= fit.iterations_needed(**target) < 35_000
+    assert fit.iterations_needed(sd=0.1) == 0
+    with pytest.raises(TypeError, match="target"):
+        fit.iterations_needed(of="a")
+    with pytest.raises(ValueError, match="never switches"):
+        tp.precision([1, 1, 1]).iterations_needed(sd=0.1)
+
+
 def test_a_simulated_chain_follows_its_matrix():
     matrix = pd.DataFrame([[0.9, 0.1, 0], [0.2, 0.3, 0.5], [0.4, 0, 0.6]], [*"xyw"], [*"xyw"])
     z = tp.simulate_chain(matrix * 7, 50_000, start=[0, 0, 1], seed=1)

@@ -107,7 +107,8 @@ def test_a_setting_that_does_not_apply_adds_no_cell():
 
 
 def test_a_budget_is_split_between_the_chains():
-    lengths = [cell.condition.settings["iterations"] for cell in cells(example("short_chains"))]
+    grid = cells(example("short_chains", method="markov"))
+    lengths = [cell.condition.settings["iterations"] for cell in grid]
     assert lengths == [10_000, 1000, 100, 20]
 
 

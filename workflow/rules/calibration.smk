@@ -1,4 +1,4 @@
-"""Four kinds of error bar, on chains whose true probabilities are known."""
+# Four kinds of error bar, on chains whose true probabilities are known.
 
 
 rule calibration_tables:
@@ -12,14 +12,14 @@ rule calibration_tables:
         provenance=reported(
             RESULTS / "calibration_provenance.json", "provenance", "Settings and versions"
         ),
-    params:
-        studies=lambda wildcards: design.describe(design.calibration),
     log:
         WORK / "logs/calibration_tables.log",
     threads: 1
     resources:
         mem_mb=1500,
         runtime=10,
+    params:
+        studies=lambda wildcards: design.describe(design.calibration),
     script:
         "../scripts/calibration_tables.py"
 

@@ -1,4 +1,4 @@
-"""The costly work. Every study draws on these three rules."""
+# The costly work. Every study draws on these three rules.
 
 
 rule simulate:
@@ -6,14 +6,14 @@ rule simulate:
         chain_inputs,
     output:
         WORK / "{condition}/chains/{batch}.npz",
-    params:
-        condition=lambda wildcards: to_json(design.conditions[wildcards.condition]),
     log:
         WORK / "logs/simulate/{condition}/{batch}.log",
     threads: 1
     resources:
         mem_mb=1500,
         runtime=60,
+    params:
+        condition=lambda wildcards: to_json(design.conditions[wildcards.condition]),
     script:
         "../scripts/simulate.py"
 
@@ -23,14 +23,14 @@ rule truth:
         truth_inputs,
     output:
         WORK / "truth/{condition}.npz",
-    params:
-        job=lambda wildcards: to_json(design.truths[wildcards.condition]),
     log:
         WORK / "logs/truth/{condition}.log",
     threads: 1
     resources:
         mem_mb=1500,
         runtime=30,
+    params:
+        job=lambda wildcards: to_json(design.truths[wildcards.condition]),
     script:
         "../scripts/truth.py"
 
@@ -42,13 +42,13 @@ rule analyse:
         code=FIT_CODE,
     output:
         WORK / "{condition}/fits/{analysis}/{batch}.npz",
-    params:
-        cell=describe_cell,
     log:
         WORK / "logs/analyse/{condition}/{analysis}/{batch}.log",
     threads: 1
     resources:
         mem_mb=1000,
         runtime=60,
+    params:
+        cell=describe_cell,
     script:
         "../scripts/analyse.py"

@@ -1,4 +1,4 @@
-"""The paper's tables and figures, and the comparison with its numbers."""
+# The paper's tables and figures, and the comparison with its numbers.
 
 FIGURE_STUDIES = [study for name, study in design.paper.items() if not name.startswith("heart")]
 
@@ -20,15 +20,15 @@ rule paper_tables:
         RESULTS / "comparison.md",
         comparison=reported(RESULTS / "comparison.csv", "comparison", "Comparison"),
         provenance=reported(RESULTS / "provenance.json", "provenance", "Settings and versions"),
-    params:
-        studies=lambda wildcards: design.describe(design.paper.values()),
-        changed=design.changed,
     log:
         WORK / "logs/paper_tables.log",
     threads: 1
     resources:
         mem_mb=1500,
         runtime=10,
+    params:
+        studies=lambda wildcards: design.describe(design.paper.values()),
+        changed=design.changed,
     script:
         "../scripts/paper_tables.py"
 
@@ -41,13 +41,13 @@ rule paper_figures:
     output:
         [reported(FIGURES / f"figure{n}.png", f"figure{n}", "Figures") for n in range(1, 6)],
         [FIGURES / f"figure{n}.pdf" for n in range(1, 6)],
-    params:
-        studies=lambda wildcards: design.describe(FIGURE_STUDIES),
     log:
         WORK / "logs/paper_figures.log",
     threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        studies=lambda wildcards: design.describe(FIGURE_STUDIES),
     script:
         "../scripts/paper_figures.py"

@@ -1,4 +1,4 @@
-"""Tables and figures for each entry of `studies` in the config."""
+# Tables and figures for each entry of `studies` in the config.
 
 STUDY_RESULTS = design.output / "results/studies/{study}"
 STUDY_FIGURES = design.output / "figures/studies/{study}"
@@ -15,14 +15,14 @@ rule study_tables:
         STUDY_RESULTS / "runs.csv",
         STUDY_RESULTS / "summary.md",
         provenance=reported(STUDY_RESULTS / "provenance.json", "provenance", "{study}"),
-    params:
-        studies=lambda wildcards: design.describe([design.studies[wildcards.study]]),
     log:
         WORK / "logs/study_tables/{study}.log",
     threads: 1
     resources:
         mem_mb=1500,
         runtime=10,
+    params:
+        studies=lambda wildcards: design.describe([design.studies[wildcards.study]]),
     script:
         "../scripts/study_tables.py"
 
@@ -36,13 +36,13 @@ rule study_figures:
         reported(STUDY_FIGURES / "ess.png", "study_ess", "{study}"),
         STUDY_FIGURES / "summary.pdf",
         STUDY_FIGURES / "ess.pdf",
-    params:
-        studies=lambda wildcards: design.describe([design.studies[wildcards.study]]),
     log:
         WORK / "logs/study_figures/{study}.log",
     threads: 1
     resources:
         mem_mb=1500,
         runtime=10,
+    params:
+        studies=lambda wildcards: design.describe([design.studies[wildcards.study]]),
     script:
         "../scripts/study_figures.py"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from tdprecision.core import display
+from tdprecision.core import display, stopping
 from tdprecision.core.arrays import FloatArray, IntArray
 from tdprecision.core.diagnostics import Diagnostic
 from tdprecision.core.inputs import listing
@@ -130,6 +130,38 @@ class Fit:
             table[:] = math.nan
         table.insert(0, "rank", np.arange(1, len(best) + 1))
         return table.set_axis(_index([self.labels[m] for m in best], "model"))
+
+    def iterations_needed(
+        self,
+        *,
+        sd: float | None = None,
+        of: Any = None,
+        versus: Any = None,
+        ess: float | None = None,
+    ) -> int:
+        """How many more iterations, of all chains together, reach a target; 0 if it is met.
+
+        The target is an `ess`, or an `sd`. That is the SD of the probability `of` a model or a set
+        (by default, of the least precise model), or with `versus` of their log Bayes factor.
+        """
+        if sd is None:
+            if ess is None or of is not None or versus is not None:
+                raise TypeError("Give a target: sd= (with of= and versus= if wanted), or ess=.")
+            return stopping.iterations_for_ess(self.draws, self.iterations, self.ess, ess)
+        if ess is not None:
+            raise TypeError("Give one target, sd= or ess=, and not both.")
+        if of is None:
+            if versus is not None:
+                raise TypeError("versus= needs of=, the other side of the Bayes factor.")
+            of = [self.labels[self.draws.var(axis=0).argmax()]]
+        estimate = (
+            self.probability(of) if versus is None else self.bayes_factor(of, versus, log=True)
+        )
+        if estimate.reason is not None:
+            raise ValueError(f"{estimate.name} has no SD to project. {estimate.reason}")
+        if versus is None:
+            return stopping.iterations_for_probability(estimate.draws, self.iterations, sd)
+        return stopping.iterations_for_log_bayes_factor(estimate.draws, self.iterations, sd)
 
     def plot(self, kind: str = "intervals", k: int = 10) -> "Figure":
         """A figure of the best `k` models: "intervals", "densities", "ranks" or "trace"."""

@@ -86,7 +86,7 @@ def analyse_batch(
 
 
 def _stacked(parts: list[Columns]) -> pd.DataFrame:
-    columns = {}
+    columns: Columns = {}
     for name in ("replication", "method", "kind", "target", *_NUMBERS):
         pieces = [np.broadcast_to(p.get(name, math.nan), len(p["target"])) for p in parts]
         columns[name] = np.concatenate(pieces) if pieces else []

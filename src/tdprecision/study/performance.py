@@ -88,7 +88,7 @@ def _binomial_error(share: float, runs: int) -> float:
 def run_summary(outcome: Outcome) -> dict[str, Any]:
     """Failures, the typical run, and the share of runs with each warning."""
     runs = outcome.runs
-    summary = {"runs": len(runs), "failed": int((runs["error"] != "").sum())}
+    summary: dict[str, Any] = {"runs": len(runs), "failed": int((runs["error"] != "").sum())}
     for column in ("models", "switches", "ess", "within_acceptance", "jump_acceptance"):
         if column in runs:
             summary[f"median_{column}"] = runs[column].dropna().median()

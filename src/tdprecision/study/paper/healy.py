@@ -45,7 +45,8 @@ def exact_bayes_factor(outcome: Outcome, pair: Sequence[str]) -> float:
 
 def results(outcomes: Sequence[Outcome]) -> tuple[pd.DataFrame, dict[str, Statistic]]:
     """Table 2, and all of the section's numbers by their id."""
-    rows, found = [], {}
+    rows = []
+    found: dict[str, Statistic] = {}
     for k, row in table1(outcomes).iterrows():
         found |= {f"table1.row{k + 1}.{c}": Statistic(row[c]) for c in ("death", "survival")}
     for name, markov, iid in samplers(outcomes):

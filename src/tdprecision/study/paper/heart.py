@@ -31,7 +31,8 @@ def results(outcomes: Sequence[Outcome]) -> tuple[pd.DataFrame, dict[str, Statis
     names, shared = leading_models(markov)
     visited = markov.estimates[markov.estimates["kind"] == "probability"]
     ranks = visited.groupby("replication")["mean"].rank(ascending=False, method="min")
-    rows, found = [], {}
+    rows = []
+    found: dict[str, Statistic] = {}
     for number, (model, name) in enumerate(names.items(), 1):
         own = visited["target"] == model
         rank = ranks[own].set_axis(visited["replication"][own]).reindex(markov.runs.index)
