@@ -121,6 +121,7 @@ def test_a_chain_column_separates_interleaved_rows(read):
         ("z\n1\n2\n2\n\ufeffz\n2\n1\n1\n", "line 6: the header is repeated"),
         ("[ID: 1]\nx\tz\n.1\t1\n.1\t2\n.1\t2\n[ID: 2]\nx\tz\n.1\t2\n.1\t1\n.1\t1\n", "repeated"),
         ('"z"\n"1" 1\n"2" 2\n"3" 2\n"z"\n"1" 2\n"2" 1\n"3" 1\n', "repeated"),
+        ("x,z\n.5,1\n.5,2\n.5,2\n.\nx,z\n.5,2\n.5,1\n.5,1\n", "line 5: the line is cut short"),
         ("Gen z\n0 1\n5 2\n10 2\n0 2\n5 1\n10 1\n", "line 5: the iteration count starts again"),
         ("state z\n0 1\n5 2\n10 2\n10 2\n15 1\n20 1\n", "line 5: the iteration count starts again"),
     ],
@@ -135,6 +136,22 @@ def test_a_new_chain_begins(read, text, note):
 def test_a_parameter_is_not_taken_for_a_count(read, name):
     text = f"{name},z\n" + "".join(f"{value},1\n" for value in (3, 1, 4, 1, 5, 9, 2, 6, 5, 3))
     assert read(text, model="z") == ([[1] * 10], "")
+
+
+def test_rows_that_were_removed_or_sorted_are_pointed_out(read):
+    def notes(iterations):
+        return read("iter,z\n" + "".join(f"{t},1\n" for t in iterations), model="z")[1]
+
+    assert "line 12: the iteration count jumps" in notes([*range(10), *range(11, 20)])
+    assert "were the rows sorted?" in notes(range(20, 0, -1))
+
+
+def test_too_many_columns_or_models_are_refused(read, monkeypatch):
+    with pytest.raises(ValueError, match="line 1: over the limit of 200,000 columns"):
+        read("1," * 300_000 + "\n")
+    monkeypatch.setattr("tdprecision.readers.reading.MAX_MODELS", 1500)
+    with pytest.raises(ValueError, match="2,000 different models are over the limit"):
+        read("".join(f"{t // 2}\n" for t in range(4000)))
 
 
 def test_a_model_may_bear_its_columns_name(read):

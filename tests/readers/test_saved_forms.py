@@ -117,6 +117,9 @@ def test_separators_and_quotes_inside_quotes(read):
         ('"x"\n"1" 2\n"2" 1\n"3" 2\n', [2, 1, 2], ""),
         (",0\n0,2\n1,1\n2,2\n", [2, 1, 2], ""),
         ("0\n2\n1\n2\n", [0, 2, 1, 2], "if it is a header"),
+        ("Run 1\nwhich\n" + "H1\nH2\n" * 12, ["H1", "H2"] * 12, "'which' was read as the header"),
+        ("H3\n" + "H1\nH2\n" * 12, ["H3"] + ["H1", "H2"] * 12, "occurs only here"),
+        ('"fe"\n"1e50"\n"7000"\n"1e50"\n', ["fe", "1e50", "7000", "1e50"], "occurs only here"),
         ("A\n#1\nB\nA\n", ["A", "B", "A"], "as comments"),
     ],
 )

@@ -57,11 +57,11 @@ def read_chains(
     of rows, or a percentage such as "25%", dropped from each chain. `round` takes a continuous
     column to the nearest whole number. Bad input raises a ValueError with the file and the line.
     """
-    files = _distinct_files([paths] if isinstance(paths, str | os.PathLike) else list(paths))
+    files = distinct_files([paths] if isinstance(paths, str | os.PathLike) else list(paths))
     several = isinstance(model, Iterable) and not isinstance(model, str)
     given = list(model) if several else [] if model is None else [model]  # type: ignore[arg-type]
     selectors = [_selector(selector) for selector in given]
-    to_drop = parse_burn_in(burn_in)
+    to_drop = _parse_burn_in(burn_in)
 
     logs = _read_logs(files, selectors, None if chain is None else _selector(chain))
     logs = [_aligned(log, logs[0]) for log in logs]
@@ -81,7 +81,7 @@ def read_chains(
     )
 
 
-def parse_burn_in(burn_in: int | str) -> int | Fraction:
+def _parse_burn_in(burn_in: int | str) -> int | Fraction:
     """A number of rows, or a share of them."""
     expected = f"burn-in must be a number of rows or a percentage such as 25%, not {burn_in!r}"
     if isinstance(burn_in, bool) or not isinstance(burn_in, Integral | str):
@@ -104,7 +104,8 @@ def _selector(selector: object) -> Selector:
     raise TypeError(f"a column is a name or a position, not {selector!r}")
 
 
-def _distinct_files(paths: list[PathLike]) -> list[PathLike]:
+def distinct_files(paths: list[PathLike]) -> list[PathLike]:
+    """The same paths, once it is sure that there are some, and that none comes twice."""
     if not paths:
         raise ValueError("no file was given")
     seen = set()

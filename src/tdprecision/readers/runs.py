@@ -93,20 +93,14 @@ def _restarts(source: Source, counter: FloatArray, lines: IntArray, name: str) -
         return []
     upward = steps[steps > 0]
     usual = np.median(upward[:10_000]) if len(upward) else 0
-    regular = np.count_nonzero(upward == usual)
+    regular = int(np.count_nonzero(upward == usual))
     if is_counter_name(name) and _interleaved(steps[:1000]):
         text = (
             f"{shown(name)} repeats, so several chains seem to take turns. "
             "Name the column that tells them apart with --chain (chain=)"
         )
         raise problem(source.name, int(lines[np.argmax(steps == 0) + 1]), text)
-    if _surely_counts(name):
-        counts = len(upward) >= 0.75 * len(steps) or regular >= 0.45 * len(steps)
-        counts = counts or (steps >= 0).all()
-    else:
-        counts = regular >= (0.75 if is_counter_name(name) else 0.9) * len(steps)
-        counts = counts or (is_counter_name(name) and len(upward) >= 0.95 * len(steps))
-    if not counts:
+    if not _behaves_as_count(name, steps, regular / len(steps)):
         if _surely_counts(name):
             source.note(f"{shown(name)} does not count upwards; were the rows sorted?")
         return []
@@ -117,6 +111,16 @@ def _restarts(source: Source, counter: FloatArray, lines: IntArray, name: str) -
         source.note(text, int(lines[gaps[0] + 1]))
     repeated = (steps == 0) & (counter[1:] < _ROUNDED_FROM) & (len(upward) > 0)
     return lines[1:][(steps < 0) | repeated].tolist()
+
+
+def _behaves_as_count(name: str, steps: FloatArray, regular_share: float) -> bool:
+    """The less the name says, the more regular the steps must be."""
+    upward_share = float(np.mean(steps > 0))
+    if _surely_counts(name):
+        return upward_share >= 0.75 or regular_share >= 0.45 or bool((steps >= 0).all())
+    if is_counter_name(name):
+        return upward_share >= 0.95 or regular_share >= 0.75
+    return regular_share >= 0.9
 
 
 def _interleaved(steps: FloatArray) -> bool:

@@ -1,0 +1,5 @@
+"""`python -m tdprecision`."""
+
+from tdprecision.cli import main
+
+raise SystemExit(main())
