@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tdprecision.core.agreement import find_disagreement, separate_groups
-from tdprecision.core.arrays import FloatArray
+from tdprecision.core.arrays import BoolArray, FloatArray
 from tdprecision.core.long_run import LongRun, leading_models, long_run
 from tdprecision.core.loop import Loop, close_loop
 from tdprecision.core.tally import Tally
@@ -125,7 +125,8 @@ def _balanced(tally: Tally) -> FloatArray:
     """Frequencies corrected for where the chains start and end, a shift that is not the prior's."""
     stays = tally.counts.diagonal()
     entered, left = tally.counts.sum(axis=0) - stays, tally.counts.sum(axis=1) - stays
-    weights = (stays + left) * (entered + 1) / (left + 1)
+    # One balancing step falls short of the stationary distribution, so this takes it twice over.
+    weights = (stays + left) * ((entered + 1) / (left + 1)) ** 2
     return weights / weights.sum()
 
 
@@ -146,7 +147,10 @@ def _longer_memory(tally: Tally, loop: Loop, run: LongRun, method: str) -> str |
             "Compare with a longer run, or with chains from other starts."
         )
     else:
-        advice = f'Its error bar should be about {np.sqrt(typical[k]):.1f} times as wide. Use method="calibrated".'
+        advice = (
+            f"Its error bar should be about {np.sqrt(typical[k]):.1f} times as wide. "
+            'Use method="calibrated".'
+        )
     return (
         f"The long-run variance of model {tally.labels[run.models[k]]} is about {typical[k]:.1f} "
         f"times that of {basis}. {advice}"
@@ -188,5 +192,5 @@ def _differ(tally: Tally, loop: Loop, run: LongRun) -> str | None:
     )
 
 
-def _is_major(tally: Tally) -> np.ndarray:
+def _is_major(tally: Tally) -> BoolArray:
     return tally.visits >= _MAJOR * tally.visits.max()

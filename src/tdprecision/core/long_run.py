@@ -4,13 +4,14 @@ docs/calibrated.md derives every step.
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.fft import dct
 
 from tdprecision.core.arrays import FloatArray, IntArray
 from tdprecision.core.loop import Loop, cut, solve_flows
-from tdprecision.core.spectrum import BLOCKS, ratio_quantiles
+from tdprecision.core.spectrum import BLOCKS, spectrum_at_zero
 
 _LEAST_VARIANCE = 0.25  # Even a periodic chain's count depends on where the chain stops.
 
@@ -21,13 +22,17 @@ class LongRun:
 
     `first_order` (k,) is the variance of a model's visit count under the fitted first-order chain.
     `events` (k,) is how many round trips between two sticky models would be as informative.
-    `ratios` (quantiles, k) are evenly spaced posterior quantiles of the true variance over that.
+    `ratios` (quantiles, k) are evenly spaced posterior quantiles of the true variance over
+    `first_order`. `doubt` is the posterior probability that the chain is not first order.
+    `start_bias` (k,) is the number of visits that the chains owe to starting alike.
     """
 
     models: IntArray
     first_order: FloatArray
     events: FloatArray
     ratios: FloatArray
+    doubt: float
+    start_bias: FloatArray
 
 
 def leading_models(visits: FloatArray, most: int) -> IntArray:
@@ -50,7 +55,9 @@ def long_run(loop: Loop, models: IntArray) -> LongRun:
     surplus, at_edges = cut(loop, _even_edges(loop, BLOCKS), models)
     power = _cosines(surplus + np.diff(poisson[at_edges], axis=0)) ** 2 / first_order
     events = 2 * (loop.visits[models] * (1 - loop.frequencies[models])) ** 2 / first_order
-    return LongRun(models, first_order, events, ratio_quantiles(power, events))
+    ratios, doubt = spectrum_at_zero(power, events)
+    owed = poisson[loop.firsts] - (poisson - centred)[loop.lasts]
+    return LongRun(models, first_order, events, ratios, doubt, _common_part(owed, first_order))
 
 
 def slow_fluctuations(loop: Loop, waves: int) -> FloatArray:
@@ -60,7 +67,7 @@ def slow_fluctuations(loop: Loop, waves: int) -> FloatArray:
     """
     n = len(loop.visits)
     surplus, at_edges = cut(loop, _even_edges(loop, 4 * waves), np.arange(n))
-    basis = _cosines(np.eye(len(surplus)))[:waves]
+    basis = _cosine_basis(len(surplus), waves)
     crossings = np.zeros((n, len(basis)))
     np.add.at(crossings, at_edges[1:], basis.T)
     np.subtract.at(crossings, at_edges[:-1], basis.T)
@@ -71,8 +78,15 @@ def slow_fluctuations(loop: Loop, waves: int) -> FloatArray:
     return basis @ surplus + carried - np.outer(carried.sum(axis=1), loop.frequencies)
 
 
+def _common_part(owed: FloatArray, variances: FloatArray) -> FloatArray:
+    """The total of `owed` (chains, k), shrunk by the share of it that chance would explain."""
+    total = owed.sum(axis=0)
+    signal, noise = (total**2 / variances).sum(), (owed**2 / variances).sum()
+    return total * (1 - noise / signal if signal > noise else 0.0)
+
+
 def _exits(loop: Loop) -> FloatArray:
-    return np.bincount(loop.origins, loop.times * (loop.origins != loop.targets))
+    return np.bincount(loop.origins, loop.times * (loop.origins != loop.targets)).astype(float)
 
 
 def _even_edges(loop: Loop, blocks: int) -> IntArray:
@@ -83,3 +97,8 @@ def _even_edges(loop: Loop, blocks: int) -> IntArray:
 def _cosines(sums: FloatArray) -> FloatArray:
     """Cosine coefficients 1, 2, … of block sums, scaled to the variance of the total."""
     return np.sqrt(len(sums)) * dct(sums, axis=0, norm="ortho")[1:]
+
+
+@cache
+def _cosine_basis(blocks: int, waves: int) -> FloatArray:
+    return _cosines(np.eye(blocks))[:waves].copy()

@@ -21,7 +21,8 @@ _DIRECT = 1000  # Models up to which fill-in cannot make sparse elimination slow
 class Loop:
     """Chain c takes the places `offsets[c]` to `offsets[c + 1]` of the loop.
 
-    `times[k]` steps lead from model `origins[k]` to `targets[k]`. A cell may be listed twice.
+    `times[k]` steps lead from model `origins[k]` to `targets[k]`. The links between chains come
+    last, and may repeat a cell.
     """
 
     codes: tuple[IntArray, ...]
@@ -38,6 +39,15 @@ class Loop:
     @property
     def frequencies(self) -> FloatArray:
         return self.visits / self.iterations
+
+    @property
+    def firsts(self) -> IntArray:
+        """The model in which each chain starts."""
+        return np.roll(self.targets[-len(self.codes) :], 1)
+
+    @property
+    def lasts(self) -> IntArray:
+        return self.origins[-len(self.codes) :]
 
 
 def close_loop(tally: Tally) -> Loop:
@@ -85,7 +95,7 @@ def _add_visits(
     visits: FloatArray,
     at_edges: IntArray,
 ) -> None:
-    block = max(np.searchsorted(edges, offset) - 1, 0)
+    block = max(int(np.searchsorted(edges, offset)) - 1, 0)
     while edges[block] < offset + len(chain):
         start, stop = edges[block] - offset, edges[block + 1] - offset
         if start >= 0:
@@ -114,7 +124,8 @@ def solve_flows(
     rows, columns = np.concatenate([rows, np.arange(n)]), np.concatenate([columns, np.arange(n)])
     sides = sides / exits[:, None]
     if n <= _DENSE:
-        return np.linalg.solve(np.bincount(rows * n + columns, entries).reshape(n, n), sides)
+        dense = np.bincount(rows * n + columns, entries).reshape(n, n)
+        return np.asarray(np.linalg.solve(dense, sides), float)
     from scipy.sparse.linalg import splu  # Slow to import, and few models need none.
 
     matrix = coo_array((entries, (rows, columns)), shape=(n, n))
