@@ -63,6 +63,12 @@ def test_text_says_what_was_read(run):
     ]
 
 
+def test_advice_names_flags_and_not_python_arguments(run, capsys):
+    assert "--method calibrated" in " ".join(run("--example").split())
+    main([save_chain([1, 2, 1])])
+    assert "with --model. " in capsys.readouterr().err
+
+
 def test_json_holds_the_librarys_numbers(run):
     result = run("--example", "--json", "--seed", "7", "--epsilon", "1", "--threads", "1")
     fit = tp.precision(tp.read_chains(EXAMPLE), draws=400, seed=7, epsilon=1)
@@ -196,7 +202,7 @@ def test_labels_stay_text(run):
         ("chain.csv --counts", "square"),
         ("chain.csv --counts --burn-in 5", "cannot go with --counts"),
         ("chain.csv --model z --csv chain.csv", "already an input"),
-        ("--example --csv chain.csv", "replaces only its own output"),
+        ("--example --csv chain.csv", "holds other data"),
         ("--example --draws 1", "at least 2"),
         ("--example --draws 999999999999", "limit"),
         ("--example --epsilon nan", "finite"),

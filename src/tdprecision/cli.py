@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Sequence
 
-from tdprecision.command.options import parse
+from tdprecision.command.options import in_flags, parse
 
 BAD_INPUT = 2
 INTERRUPTED = 130  # As a shell reports these two signals.
@@ -60,5 +60,5 @@ def _run(options: Namespace) -> None:
 def _fail(message: str) -> int:
     from tdprecision.core.text import for_terminal
 
-    print(f"tdprecision: error: {for_terminal(message)}", file=sys.stderr)
+    print(f"tdprecision: error: {for_terminal(in_flags(message))}", file=sys.stderr)
     return BAD_INPUT

@@ -142,6 +142,10 @@ def test_a_table_without_a_header_keeps_its_first_row(read, separator):
     assert read(text, model=2) == ([["C", "A", "B", "A"]], "")
 
 
+def test_numbers_that_may_be_a_header_are_pointed_out(read):
+    assert "if these numbers are a header" in read("0,1,2\n1,0,1\n1,1,1\n", model="*")[1]
+
+
 def test_first_rows_with_words_among_later_numbers_are_data(read):
     text = "x,z\n" + "0.5,A\n" * 3 + "0.5,1\n" * 9
     assert read(text, model=2)[0] == [["A"] * 3 + ["1"] * 9]

@@ -27,9 +27,9 @@ def check_targets(options: Namespace) -> None:
     # In `tdprecision --csv run1.csv run2.csv`, the first chain would be lost.
     if options.csv in names and os.path.isfile(options.csv):
         with open(options.csv, "rb") as file:
-            start = file.read(100).decode("utf-8-sig", "replace")
-        if start and not start.startswith(CSV_START):
-            raise ValueError(f"{options.csv}: --csv replaces only its own output; remove this file")
+            start = file.read(2**16).decode("utf-8-sig", "replace")
+        if (start.count("\n") > 3 or len(start) > 1000) and not start.startswith(CSV_START):
+            raise ValueError(f"{options.csv}: holds other data, which --csv would replace")
 
 
 def write_all(contents: Mapping[str, bytes]) -> None:

@@ -4,13 +4,13 @@ import io
 import json
 import math
 from argparse import Namespace
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from tdprecision import __version__
+from tdprecision.command.options import in_flags
 from tdprecision.command.report import Report
 from tdprecision.core.text import for_spreadsheet
 
@@ -33,7 +33,7 @@ def as_json(report: Report) -> str:
         "iterations": fit.iterations,
         "switches": fit.switches,
         "ess": fit.ess,
-        "warnings": [asdict(warning) for warning in fit.warnings],
+        "warnings": [{"code": w.code, "message": in_flags(w.message)} for w in fit.warnings],
         "models": report.models.to_dict("records"),
     }
     content |= {key: table.to_dict("records") for key, table in report.extras.items()}

@@ -1,6 +1,7 @@
 """The flags of the command."""
 
 import math
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -48,6 +49,12 @@ def parse(arguments: Sequence[str] | None) -> Namespace:
     if options.plot_kind and options.plot is None:
         parser.error("--plot-kind needs --plot FILE")
     return options
+
+
+def in_flags(message: str) -> str:
+    """A message of the library, with its Python arguments spelt as flags."""
+    message = re.sub(r'method="(\w+)"', r"--method \1", message)
+    return re.sub(r" \((?:model=|chain=|round=True)\)", "", message)
 
 
 def _add_input(parser: ArgumentParser) -> None:
@@ -121,7 +128,7 @@ def _add_questions(parser: ArgumentParser) -> None:
         type=_positive,
         metavar="SD",
         help="iterations needed for this SD in each --probability and log --bayes-factor, "
-        "or else in every model's probability",
+        "or else in the least precise model's probability",
     )
     add("--target-ess", type=_positive, metavar="ESS", help="iterations needed for this ESS")
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from tdprecision.command.options import in_flags
 from tdprecision.command.report import Report
 from tdprecision.core.text import for_terminal
 
@@ -101,7 +102,7 @@ def _targets(table: pd.DataFrame) -> list[str]:
         else:
             outcome = "reached."
         now = "" if math.isnan(row.current) else f" (now {_number(row.current)})"
-        lines.append(_wrap(f"Target {row.target:g} for the {row.label}{now}: {outcome}"))
+        lines.append(_wrap(f"Target {_number(row.target)} for the {row.label}{now}: {outcome}"))
     return lines
 
 
@@ -138,7 +139,7 @@ def _notes(report: Report) -> list[str]:
 
 
 def _warnings(report: Report) -> list[str]:
-    return [_wrap(f"Warning [{each.code}]: {each.message}") for each in report.fit.warnings]
+    return [_wrap(f"Warning [{w.code}]: {in_flags(w.message)}") for w in report.fit.warnings]
 
 
 def _reasons(table: pd.DataFrame) -> list[str]:
@@ -175,7 +176,9 @@ def _probability(value: float) -> str:
 
 
 def _number(value: float) -> str:
-    return "-" if math.isnan(value) else f"{value:.4g}"
+    if math.isnan(value):
+        return "-"
+    return f"{value:,.0f}" if 1e3 <= value < 1e9 else f"{value:.4g}"
 
 
 def _percent(value: float) -> str:

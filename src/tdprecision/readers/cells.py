@@ -4,12 +4,12 @@ import re
 import unicodedata
 
 MISSING = frozenset(
-    {"", "NA", "na", "N/A", "n/a", "<NA>", "NaN", "nan", "NAN", "-nan", "-nan(ind)", "missing"}
+    {"", "NA", "na", "N/A", "n/a", "<NA>", "NaN", "nan", "NAN", "-nan", "-nan(ind)"}
     | {"Inf", "inf", "-Inf", "-inf", "+inf", "Infinity", "-Infinity"}
     | {"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}
 )
-# Among names these could be the empty model. Among numbers they can only be gaps.
-MISSING_AMONG_NUMBERS = frozenset({".", "?", "-", "--", "–", "—"})
+# Among names these could be models. Among numbers they can only be gaps.
+MISSING_AMONG_NUMBERS = frozenset({".", "?", "-", "--", "–", "—", "missing"})
 
 _NUMBER = re.compile(r"[-+−]?(?:[0-9]++(?:[.,][0-9]*+)?|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?")
 

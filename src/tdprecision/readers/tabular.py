@@ -29,6 +29,9 @@ def read_tabular(source: Source, model: Sequence[Selector], chain: Selector | No
     log = _read_rows(source, layout, body, model, chain)
     if len(layout.names) == 1 and not wanted:
         _note_doubtful_first_line(log, layout)
+    elif layout.header is None and _counts_from_zero(layout.sample[0]):
+        text = "read as data; if these numbers are a header, as from pandas, add 1 to the burn-in"
+        source.note(text, layout.first_line)
     columns = [_with_mrbayes_names(column) for column in log.columns]
     if any(new is not old for new, old in zip(columns, log.columns, strict=True)):
         format = "MrBayes"
@@ -101,6 +104,10 @@ def _note_doubtful_first_line(log: Log, layout: Layout) -> None:
     if once and (is_word(first) or first == "0"):
         text = f"{shown(first)} occurs only here and was read as a model; if it is a header, "
         log.source.note(text + "add 1 to the burn-in", layout.first_line)
+
+
+def _counts_from_zero(row: list[str]) -> bool:
+    return len(row) > 2 and row == [str(position) for position in range(len(row))]
 
 
 def _ptmcmc_names(source: Source, layout: Layout) -> list[str]:
