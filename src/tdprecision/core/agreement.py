@@ -10,7 +10,7 @@ from tdprecision.core.loop import Loop, cut
 from tdprecision.core.tally import Tally
 
 _BATCHES = 16  # In each half of a chain.
-_CELLS = 1 << 15  # Batches at a time, which bounds the memory for many short chains.
+_CELLS = 1 << 15  # Batches in all, beyond which each of many chains gets fewer.
 _LEVEL = 0.005  # For all models together, in each of the two comparisons.
 _LEAST_RATIO = 2.0  # Thousands of chains would make a trifling excess significant.
 
