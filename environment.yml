@@ -7,12 +7,12 @@ channels:
 dependencies:
   - python>=3.11
   - h5py>=3.11
-  - jax>=0.8
+  - jax>=0.10
   - jsonschema>=4.20
   - matplotlib>=3.9
   - numba>=0.61
   - numpy>=2.0
-  - numpyro>=0.19
+  - numpyro>=0.22
   - pandas>=2.2
   - pyyaml>=6.0
   - scipy>=1.14

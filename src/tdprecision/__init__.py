@@ -3,14 +3,22 @@
 The names in `__all__` are the public interface. Everything in the submodules may change.
 """
 
-from tdprecision.core.diagnostics import Diagnostic
-from tdprecision.core.dirichlet import fit_dirichlet
-from tdprecision.core.fit import Fit
-from tdprecision.core.point import point_estimate
-from tdprecision.core.precision import precision
-from tdprecision.core.summaries import Estimate
-from tdprecision.core.transitions import simulate_chain, stationary_distribution, transition_counts
-from tdprecision.readers import read_chains
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tdprecision.core.diagnostics import Diagnostic
+    from tdprecision.core.dirichlet import fit_dirichlet
+    from tdprecision.core.fit import Fit
+    from tdprecision.core.point import point_estimate
+    from tdprecision.core.precision import precision
+    from tdprecision.core.summaries import Estimate
+    from tdprecision.core.transitions import (
+        simulate_chain,
+        stationary_distribution,
+        transition_counts,
+    )
+    from tdprecision.readers import read_chains
 
 __version__ = "0.1.0"
 
@@ -26,3 +34,26 @@ __all__ = [
     "stationary_distribution",
     "transition_counts",
 ]
+
+_HOMES = {
+    "core.diagnostics": ["Diagnostic"],
+    "core.dirichlet": ["fit_dirichlet"],
+    "core.fit": ["Fit"],
+    "core.point": ["point_estimate"],
+    "core.precision": ["precision"],
+    "core.summaries": ["Estimate"],
+    "core.transitions": ["simulate_chain", "stationary_distribution", "transition_counts"],
+    "readers": ["read_chains"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the command can parse its flags and catch Ctrl-C at once.
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

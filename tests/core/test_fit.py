@@ -137,8 +137,10 @@ def test_iterations_needed_follow_the_square_of_the_target():
         {"sd": fit.bayes_factor("a", "b", log=True).sd / 2, "of": "a", "versus": "b"},
         {"ess": 4 * fit.ess},
     ]
+    # Four times as long, and an allowance of at most a quarter if the draws' kurtosis is off by
+    # four of its errors.
     for target in halved:
-        assert 30_000 <= fit.iterations_needed(**target) < 35_000
+        assert 30_000 <= fit.iterations_needed(**target) < 40_000
     assert fit.iterations_needed(sd=0.1) == 0
     with pytest.raises(TypeError, match="target"):
         fit.iterations_needed(of="a")
@@ -180,5 +182,12 @@ def test_printed_labels_stay_text():
 
 
 def test_importing_loads_neither_jax_nor_matplotlib():
-    code = "import sys, tdprecision; print({'jax', 'matplotlib'} & set(sys.modules))"
+    code = "from tdprecision import *; import sys; print({'jax', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_the_calibrated_ess_of_independent_draws_over_many_rare_models_is_their_number():
+    weights = 1 / np.arange(1, 3001) ** 1.2
+    chains = np.random.default_rng(1).choice(3000, (12, 5000), p=weights / weights.sum())
+    sizes = [tp.precision(z, method="calibrated", draws=1000, seed=1).ess for z in chains]
+    assert abs(np.mean(sizes) - 5000) < 4 * stats.sem(sizes)

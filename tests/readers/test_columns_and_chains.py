@@ -167,7 +167,7 @@ def test_a_model_may_bear_its_columns_name(read):
         ("13,0.50,1", [], "cut short"),
         ('13,0.50,"12', [], "cut short"),
         ("13,0.50,12", [12], ""),
-        ("13,0.50,7", [7], ""),
+        ("13,0.50,7", [7], "is new and could be cut"),
         ("13,0.50,2", [2], "could be the start of '25'"),
     ],
 )

@@ -29,12 +29,7 @@ def binary(names, max_order=None):
 
 
 def test_defining_a_problem_does_not_import_numba():
-    # The top-level package is left unexecuted: what it imports is not this package's doing.
-    code = (
-        "import sys, importlib.util as u; "
-        "sys.modules['tdprecision'] = u.module_from_spec(u.find_spec('tdprecision')); "
-        "import tdprecision.samplers.loglinear.models; sys.exit('numba' in sys.modules)"
-    )
+    code = "import sys, tdprecision.samplers.loglinear.models; sys.exit('numba' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

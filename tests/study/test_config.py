@@ -73,7 +73,8 @@ def test_data_count_by_content_however_they_are_saved(tmp_path):
     file = tmp_path / "data.csv"
     messy = "Tetanus\n\n" + text.replace(",", " ; ").replace("deaths", "Deaths")
     file.write_text(messy, encoding="utf-16", newline="\r\n")
-    assert design(paper={"healy": {"data": str(file)}}).changed == []
+    with pytest.warns(UserWarning, match="data.csv.*skipped 1 line"):
+        assert design(paper={"healy": {"data": str(file)}}).changed == []
     file.write_text(text.replace("22", "23"))
     assert design(paper={"healy": {"data": str(file)}}).changed == ["healy"]
     file.write_text(text.replace("22", "-22"))

@@ -50,6 +50,20 @@ def calibrated_draws(
     return out
 
 
+def rare_models_summed(tally: Tally, draws: FloatArray) -> FloatArray:
+    """The draws for the ESS. A rare model's log-normal lacks the lower tail of a Dirichlet.
+
+    Fitted one by one, many such models would inflate the ESS. Summing leaves a Dirichlet's total
+    unchanged.
+    """
+    leading = leading_models(tally.visits, _LEADING)
+    if len(leading) in (0, len(tally.visits)):
+        return draws
+    rare = np.ones(len(tally.visits))
+    rare[leading] = 0
+    return np.column_stack([draws[:, leading], draws @ rare])
+
+
 def _fit(tally: Tally, rng: np.random.Generator) -> _Law:
     loop = close_loop(tally)
     lead = long_run(loop, leading_models(loop.visits, _LEADING))

@@ -28,7 +28,7 @@ from tdprecision.core.rates import (
     to_dense,
 )
 from tdprecision.core.sparse import draw_sparse, solve_sparse
-from tdprecision.core.variates import SEED_WORDS
+from tdprecision.core.variates import group_seeds
 
 # A Gamma variate of this shape falls below 1e-150 with probability 1e-15.
 _SAFE_SHAPE = 0.1
@@ -54,7 +54,7 @@ def markov_draws(
         return np.ones((draws, 1))
     if issparse(epsilon):
         counts, epsilon = csr_array(counts + epsilon), 0.0
-    seeds = rng.integers(2**64, size=(-(-draws // LANES), SEED_WORDS), dtype=np.uint64)
+    seeds = group_seeds(draws, rng)
     route, seconds = _choose_route(counts, float(epsilon), seeds[:1])
     out = np.empty((len(seeds), LANES, n))
 

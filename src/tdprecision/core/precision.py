@@ -10,17 +10,17 @@ import pandas as pd
 from scipy.sparse import csr_array, issparse
 
 from tdprecision.core.arrays import FloatArray, Seed
-from tdprecision.core.calibrated import calibrated_draws
+from tdprecision.core.calibrated import calibrated_draws, rare_models_summed
 from tdprecision.core.diagnostics import diagnose
 from tdprecision.core.dirichlet import effective_sample_size
-from tdprecision.core.execution import Execution, run_in_chunks
+from tdprecision.core.execution import Execution
 from tdprecision.core.fit import Fit
+from tdprecision.core.iid import iid_draws
 from tdprecision.core.inputs import listing
 from tdprecision.core.limits import check_size, whole_number
 from tdprecision.core.markov import markov_draws
 from tdprecision.core.matrices import as_square, restrict
 from tdprecision.core.observed import Observed, observe
-from tdprecision.core.tally import Tally
 
 METHODS = ("markov", "iid", "calibrated")
 
@@ -80,10 +80,12 @@ def precision(
     elif method == "markov":
         sample = markov_draws(tally.counts, prior, draws, rng, execution)
     elif method == "iid":
-        sample = _iid_draws(tally, prior, draws, rng, execution)
+        sample = iid_draws(tally.visits + prior, draws, rng, execution)
     else:
         sample = calibrated_draws(tally, draws, rng, execution)
-    ess = effective_sample_size(sample, prior_weight)
+    ess = effective_sample_size(
+        rare_models_summed(tally, sample) if method == "calibrated" else sample, prior_weight
+    )
     warnings = diagnose(tally, sample, method, prior)
 
     position = {label: k for k, label in enumerate(all_labels)}
@@ -98,19 +100,6 @@ def _generator(seed: Seed) -> np.random.Generator:
     if seed is None or isinstance(seed, np.random.SeedSequence | np.random.Generator):
         return np.random.default_rng(seed)
     return np.random.default_rng(whole_number(seed, "seed", 0))
-
-
-def _iid_draws(
-    tally: Tally, epsilon: float, draws: int, rng: np.random.Generator, execution: Execution
-) -> FloatArray:
-    """Equation 5 of the paper. Rows come from one stream, and so from one thread."""
-    out = np.empty((draws, len(tally.visits)))
-
-    def work(part: slice, stop: Any) -> None:
-        out[part] = rng.dirichlet(tally.visits + epsilon, part.stop - part.start)
-
-    run_in_chunks(work, draws, 2e-8 * out.shape[1], Execution(1, execution.progress))
-    return out
 
 
 def _transition_prior(epsilon: Any, method: str, observed: Observed) -> tuple[Any, float]:

@@ -19,7 +19,8 @@ from tdprecision.core.plan import Plan
 from tdprecision.core.rates import Posterior, Rates, draw_rates
 
 TOLERANCE = 1e-6
-ROUNDS_PER_CHECK = 7
+ROUNDS_PER_CHECK = 5
+CORE_SWEEPS = 2
 _IDLE = 1e-200  # A loop from a core model to itself. It keeps x where nothing leaves the hub.
 
 
@@ -61,21 +62,23 @@ def _balance(
     inverse: FloatArray,
     inflow: FloatArray,
     x: FloatArray,
-    swept: int,
+    updates: int,
 ) -> None:
-    """Update x for the prior's `inflow` (overwritten), sweeping the first `swept` core models."""
+    """Update x for the prior's `inflow` (overwritten), with `updates` turns around the core."""
     pivots, first_edge, neighbour = plan.pivots, plan.first_edge, plan.neighbour
     for k in range(len(pivots)):
         passing = load(inflow, pivots[k]) * load(inverse, pivots[k])
         for e in range(first_edge[k], first_edge[k + 1]):
             store(inflow, neighbour[e], load(inflow, neighbour[e]) + passing * load(slots, 2 * e))
     first_inflow, source, offset = plan.first_inflow, plan.inflow_source, 2 * len(neighbour)
-    for k in range(swept):
+    k = 0
+    for _ in range(updates):
         model = plan.core[k]
         total = load(inflow, model) + splat(_IDLE) * load(x, model)
         for e in range(first_inflow[k], first_inflow[k + 1]):
             total += load(x, source[e]) * load(slots, offset + e)
         store(x, model, total * load(inverse, model))
+        k = k + 1 if k + 1 < len(plan.core) else 0
     for k in range(len(pivots) - 1, -1, -1):
         total = load(inflow, pivots[k])
         for e in range(first_edge[k], first_edge[k + 1]):
@@ -108,7 +111,7 @@ def _change_and_reach(
     x: FloatArray, before: FloatArray, reached: FloatArray, hub: int, lane: int
 ) -> tuple[float, float]:
     """δ and c of the error bound."""
-    change, reach = 0.0, 1.0
+    change, reach = 0.0, 1.0 if x[hub, lane] > 0 else 0.0
     for i in range(len(x)):
         value = x[i, lane]
         if not value < np.inf:
@@ -138,12 +141,13 @@ def solve_sparse(
     _scatter(rates, False, x, nothing, light, done)
     for checks in range(1, max_checks + 1):
         for round_ in range(ROUNDS_PER_CHECK):
-            if round_ == ROUNDS_PER_CHECK - 1:
+            measured = round_ == ROUNDS_PER_CHECK - 1
+            if measured:
                 _scatter(rates, False, x, nothing, light, done)
                 for i in range(n):
                     store(before, i, load(x, i))
             _scatter(rates, True, x, light, inflow, done)
-            _balance(plan, slots, inverse, inflow, x, core)
+            _balance(plan, slots, inverse, inflow, x, core if measured else CORE_SWEEPS * core)
         # Stale or missing light pieces only make c smaller, so the bound still holds.
         if checks % 8 == 0:
             _scatter(rates, False, reached, nothing, reached_light, done)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ class Tally:
     visits: FloatArray
     indicators: pd.DataFrame | None = None
 
-    @property
+    @cached_property
     def switches(self) -> int:
         cells = self.counts.tocoo()
         return int(np.ceil(cells.data[cells.row != cells.col].sum()))

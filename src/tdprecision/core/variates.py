@@ -14,7 +14,6 @@ from tdprecision.core.jit import kernel
 from tdprecision.core.lanes import LANES
 
 State = tuple[Any, Any, Any, Any]
-SEED_WORDS = 3
 
 _LAYERS = 256
 _TAIL = 3.6541528853610088  # Where 256 layers of equal area close (Marsaglia & Tsang 2000).
@@ -32,6 +31,11 @@ def _ziggurat_edges() -> FloatArray:
 
 _EDGES = _ziggurat_edges()
 _HEIGHTS = np.exp(-(_EDGES**2) / 2)
+
+
+def group_seeds(draws: int, rng: np.random.Generator) -> IntArray:
+    """The words that seed each group of LANES draws, (groups, 3)."""
+    return rng.integers(2**64, size=(-(-draws // LANES), 3), dtype=np.uint64)
 
 
 @kernel

@@ -172,7 +172,12 @@ def _is_cut(
     seen = {clean(column.cells[code]) for code in np.unique(column.codes[:-1])}
     longer = next((text for text in sorted(seen) if text != ending and text.startswith(ending)), "")
     if ending not in seen:
-        return bool(longer) or _breaks_pattern(ending, above)
+        if longer or _breaks_pattern(ending, above):
+            return True
+        if not cells[-1].rstrip().endswith(b'"'):
+            text = f"no line end; {shown(ending)} was kept, but is new and could be cut short"
+            source.note(text, int(rows.lines[-1]))
+        return False
     if longer and not cells[-1].rstrip().endswith(b'"'):
         text = f"no line end; {shown(ending)} was kept, but could be the start of {shown(longer)}"
         source.note(text, int(rows.lines[-1]))

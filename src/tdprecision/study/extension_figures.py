@@ -15,7 +15,7 @@ from tdprecision.study.outcomes import Outcome
 from tdprecision.study.style import GREY, MARKERS, PAGE_WIDTH, saved_figure
 
 _MODELS = 4
-_PANELS = {"rmse": "RMS error", "spread": "SD over runs", "sd_ratio": "Reported SD / true error"}
+_PANELS = {"rmse": "RMS error", "spread": "SD over runs", "sd_ratio": "Reported / true error"}
 
 
 def draw_figures(outcomes: Sequence[Outcome], folder: Path) -> None:
@@ -63,7 +63,7 @@ def _summary(table: pd.DataFrame, keys: list[str], name: str, folder: Path) -> N
         for axes, model in zip(grid[0], models, strict=True):
             axes.set_title(f"Model {for_plot(model, 22)}")
         for axes, panel in zip(grid[:, 0], panels, strict=True):
-            axes.set_ylabel(_PANELS.get(panel, "Coverage of 90% intervals"))
+            axes.set_ylabel(_PANELS.get(panel, "Coverage at 90%"))
         for axes in grid[-1]:
             axes.set_xlabel(for_plot(keys[0].removeprefix("settings.")))
         figure.suptitle(f"{name} (bars: two Monte Carlo errors)")

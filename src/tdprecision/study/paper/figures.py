@@ -70,7 +70,7 @@ def _figure2(outcomes: Sequence[Outcome], stem: Path) -> None:
             column[0].set_title(rf"$\pi_{{{model}}}$ = {truth:g}")
             column[1].set(xlabel="Autocorrelation β", ylim=(0, 1))
         grid[0, 0].set(ylabel="(A) Mean posterior SD", ylim=(0, None))
-        grid[1, 0].set_ylabel("(B) Coverage of 90% intervals")
+        grid[1, 0].set_ylabel("(B) Coverage at 90%")
         grid[0, 0].plot([], [], color="black", lw=0.6, label="Large-sample value")
         figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
 

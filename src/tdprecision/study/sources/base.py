@@ -1,5 +1,6 @@
 """What the study needs from a sampler."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tdprecision.core.arrays import IntArray
+from tdprecision.readers import read_table
 
 Settings = Mapping[str, Any]
 Streams = Sequence[np.random.SeedSequence]
@@ -41,6 +43,13 @@ class Source:
     # The label that chains use for a model that the config names. Raises if there is none.
     label: Callable[[Settings, str], str] = lambda settings, name: name
     files: Callable[[Settings], list[str]] = lambda settings: []
+
+
+def read_data_file(path: str, columns: Sequence[str] | None) -> pd.DataFrame:
+    table = read_table(path, columns)
+    for note in table.attrs["notes"]:
+        warnings.warn(note, stacklevel=1)
+    return table
 
 
 def one_of(labels: Sequence[str], name: str) -> str:

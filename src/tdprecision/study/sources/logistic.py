@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tdprecision.readers import number_column, read_table, text_column
+from tdprecision.readers import number_column, text_column
 from tdprecision.readers.cells import is_number
 from tdprecision.samplers.logistic.problem import LogisticProblem, logistic_problem
-from tdprecision.study.sources.base import Sample, Settings, Source, Streams, one_of
+from tdprecision.study.sources.base import Sample, Settings, Source, Streams, one_of, read_data_file
 
 
 def read_data(settings: Settings) -> dict[str, Any]:
@@ -20,7 +20,7 @@ def read_data(settings: Settings) -> dict[str, Any]:
     if unused := set(settings["factors"]) - set(names):
         raise ValueError(f"factors names {', '.join(sorted(unused))}, which no model uses.")
     other = settings["trials"] or settings["failures"]
-    table = read_table(settings["data"], [*names, settings["successes"], other])
+    table = read_data_file(settings["data"], [*names, settings["successes"], other])
     successes = number_column(table, settings["successes"], counts=True)
     trials = number_column(table, other, counts=True) + successes * (settings["trials"] is None)
     for line in table.index[successes > trials]:

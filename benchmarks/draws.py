@@ -1,0 +1,95 @@
+"""One posterior draw and the Dirichlet fit, against the peers."""
+
+import numpy as np
+import peers
+import workloads
+from scipy.sparse import csr_array
+
+import tdprecision as tp
+from tdprecision.core import rates
+from tdprecision.core.jit import kernel
+from tdprecision.core.lanes import LANES
+from tdprecision.core.markov import sparse_posterior
+from tdprecision.core.variates import fill_gamma, seeded
+
+PEERS = {
+    "MCMCprecision": peers.mcmcprecision,
+    "deeptime": peers.deeptime,
+    "NumPy eig": peers.numpy_eig,
+    "NumPy solve": peers.numpy_solve,
+}
+
+
+@kernel
+def _all_gammas(shapes: np.ndarray, seed: np.ndarray, groups: int) -> float:
+    out, cells, state = np.empty((len(shapes), LANES)), np.arange(len(shapes)), seeded(seed)
+    for _ in range(groups):
+        state = fill_gamma(out, cells, shapes, state)
+    return out.sum()
+
+
+def _floor(counts: np.ndarray, draws: int, sparse: bool) -> float:
+    """Seconds a draw for the random numbers alone."""
+    seed, groups = np.array([1, 2, 3], np.uint64), draws // LANES
+    if not sparse:
+        shapes = (counts + 1 / len(counts)).ravel()
+        return peers.median_seconds(lambda: _all_gammas(shapes, seed, groups)) / draws
+    posterior = sparse_posterior(csr_array(counts), 1.0)
+    room = rates.empty_rates(posterior)
+    seconds = peers.median_seconds(
+        lambda: [rates.draw_rates(posterior, seed + np.uint64(k), room) for k in range(groups)]
+    )
+    return seconds / draws
+
+
+def _ours(counts: np.ndarray, draws: int, threads: int = 1) -> float:
+    """A whole call, with its checks, its ESS and its warnings."""
+    options = {"draws": draws, "seed": 1, "threads": threads, "progress": False}
+    return peers.median_seconds(lambda: tp.precision(counts=counts, **options)) / draws
+
+
+def one_draw() -> list[dict]:
+    cases = [(workloads.dense_counts(n), False) for n in (5, 10, 100)]
+    rows = []
+    for counts, sparse in [*cases, (workloads.heart_counts(), True)]:
+        n = len(counts)
+        own, theirs = (200_000, 20_000) if n <= 10 else (5000, 4 if sparse else 100)
+        row = {"models": n, "counts": "2^6 chain" if sparse else "dense"}
+        row |= {"ours": _ours(counts, own), "floor": _floor(counts, own, sparse)}
+        for name, peer in PEERS.items():
+            seconds = peer(counts, theirs)
+            row[name] = seconds and seconds / theirs
+        rows.append(row)
+    return rows
+
+
+def by_models() -> list[dict]:
+    """For the plot: variable-selection chains, as far as each contender gets in good time."""
+    rows = []
+    for n in (5, 15, 50, 150, 500, 1500, 6000, 50_000):
+        z, draws = workloads.selection_chain(n), max(64, 500_000 // n // LANES * LANES)
+        seconds = peers.median_seconds(
+            lambda z=z, draws=draws: tp.precision(
+                z, draws=draws, seed=1, threads=1, progress=False
+            ),
+            3,
+        )
+        row = {"models": n, "ours": seconds / draws}
+        if n <= 500:
+            counts, theirs = tp.transition_counts(z).to_numpy(), max(2, 200_000 // n**2)
+            for name, peer in PEERS.items():
+                row[name] = (seconds := peer(counts, theirs)) and seconds / theirs
+        rows.append(row)
+    return rows
+
+
+def dirichlet_fit() -> dict:
+    rng = np.random.default_rng(1)
+    draws = rng.dirichlet(rng.uniform(1, 20, 1000), 1000)
+    ours = peers.median_seconds(lambda: tp.fit_dirichlet(draws))
+    return {"ours": ours, "MCMCprecision": peers.mcmcprecision_fit(draws)}
+
+
+def two_threads() -> dict:
+    counts = workloads.heart_counts()
+    return {"one": _ours(counts, 5000), "two": _ours(counts, 5000, threads=2)}

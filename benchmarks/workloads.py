@@ -1,0 +1,46 @@
+"""The chains and count matrices that the benchmarks use."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import tdprecision as tp
+from tdprecision.samplers.loglinear.problem import loglinear_problem
+from tdprecision.samplers.loglinear.sample import sample_loglinear
+
+ROOT = Path(__file__).parents[1]
+
+
+def dense_counts(models: int) -> np.ndarray:
+    return np.random.default_rng(1).poisson(20, (models, models))
+
+
+def heart_counts() -> np.ndarray:
+    """One run of the paper's length on the 2^6 table."""
+    cells = pd.read_csv(ROOT / "config/data/heart.csv")
+    problem = loglinear_problem(cells.drop(columns="count"), cells["count"])
+    stream = np.random.SeedSequence(1)
+    run = sample_loglinear(problem, stream, iterations=90_000, burn_in=10_000, start="own_mode")
+    return tp.transition_counts(run.chains).to_numpy()
+
+
+def selection_chain(models: int) -> np.ndarray:
+    """Gibbs sampling of 40 inclusion indicators, one at a time, until it has seen `models`."""
+    rng, length = np.random.default_rng(1), 400 * models
+    inclusion = 0.5 * 0.85 ** np.arange(40)
+    chosen, uniform = rng.integers(40, size=length), rng.random(length)
+    z = np.zeros(length, np.int64)
+    for bit, probability in enumerate(inclusion):
+        turns = chosen == bit
+        values = np.append(False, uniform[turns] < probability)
+        z |= values[np.cumsum(turns)].astype(np.int64) << bit
+    first_visits = np.sort(np.unique(z, return_index=True)[1])
+    return z[: first_visits[models]]
+
+
+def birth_death_chain(states: int) -> np.ndarray:
+    """A lazy reflecting walk of 5,000 iterations a state. It seldom crosses its range."""
+    steps = np.random.default_rng(1).choice([-1, 0, 0, 1], 5000 * states)
+    around = np.cumsum(steps) % (2 * states)
+    return np.minimum(around, 2 * states - 1 - around)

@@ -1,0 +1,118 @@
+"""The docs' examples run, and files that repeat a fact agree."""
+
+import ast
+import re
+import shlex
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+from matplotlib import pyplot
+from packaging.requirements import Requirement
+
+import tdprecision
+from tdprecision.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def pages_with(language):
+    pages = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=[page.name for page in pages])
+
+
+@pytest.fixture
+def scratch_checkout(tmp_path, monkeypatch):
+    """Examples find the checkout's files, and write none into it."""
+    for name in ("config", "src", "tests"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    monkeypatch.chdir(tmp_path)
+
+
+@pages_with("python")
+def test_python_examples(page, scratch_checkout, capsys):
+    exec(compile("\n".join(blocks(page, "python")), page.name, "exec"), {})
+    pyplot.close("all")
+    assert capsys.readouterr().out
+
+
+@pages_with("console")
+def test_command_examples(page, scratch_checkout, capsys, monkeypatch):
+    """Where a page shows the output, its words must be the command's. Its digits may differ."""
+
+    def words(text):
+        return re.sub(r"[\d\s.,-]+", " ", text).strip()
+
+    for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+        command, _, shown = example.partition("\n")
+        program, *arguments = shlex.split(command)
+        assert program == "tdprecision"
+        monkeypatch.setattr(sys, "argv", [program, *arguments])
+        assert not main()
+        printed = capsys.readouterr().out
+        assert all(words(line) in words(printed) for line in shown.splitlines())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=[str(page.relative_to(ROOT)) for page in PAGES])
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]+)#?([^)]*)\)", page.read_text()):
+        assert (page.parent / target).exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def test_the_reference_names_the_whole_public_interface():
+    text = (ROOT / "docs/reference.md").read_text()
+    members = {*dir(tdprecision.Fit), *tdprecision.Fit.__annotations__}
+    names = [*tdprecision.__all__, *(name for name in members if not name.startswith("_"))]
+    assert [name for name in names if f"`{name}" not in text] == []
+
+
+def test_environment_yml_matches_pyproject():
+    *listed, _, _ = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    wanted = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["study"]]
+    assert sorted(listed) == sorted([f"python{PROJECT['requires-python']}", *wanted])
+
+
+def test_every_requirement_is_pinned():
+    lines = (ROOT / "requirements.txt").read_text().lower().splitlines()
+    pins = dict(line.split("==") for line in lines if not line.startswith("#"))
+    extras = PROJECT["optional-dependencies"]
+    for requirement in map(Requirement, PROJECT["dependencies"] + extras["study"] + extras["dev"]):
+        assert pins[requirement.name] in requirement.specifier
+
+
+def test_the_version_is_the_same_everywhere():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    assert tdprecision.__version__ == PROJECT["version"] == citation["version"]
+
+
+@pytest.mark.parametrize(
+    ("part", "may_import"),
+    [
+        ("core", set()),
+        ("readers", {"core"}),
+        ("samplers", {"core"}),
+        ("command", {"core", "readers", ""}),
+        ("study", {"core", "readers", "samplers", ""}),
+    ],
+)
+def test_imports_point_towards_the_core(part, may_import):
+    imported = set()
+    for path in (ROOT / "src/tdprecision" / part).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                imported.add(node.module)
+    own = {f"{name}.".split(".")[1] for name in imported if name.startswith("tdprecision")}
+    assert own - {part} <= may_import
