@@ -162,3 +162,8 @@ def test_the_reference_explains_every_key():
     schema, text = read(SCHEMA), Path("config/README.md").read_text()
     keys = [*schema["properties"], *schema["$defs"]["study"]["properties"]]
     assert [key for key in keys if f"`{key}`" not in text] == []
+
+
+def test_the_walk_through_is_a_valid_config():
+    text = re.search(r"```yaml\n(.*?)```", Path("docs/extending.md").read_text(), re.DOTALL)[1]
+    assert len(design(**yaml.safe_load(text)).studies["sticky"].cells) == 4

@@ -13,6 +13,7 @@ from tdprecision.core.tally import Tally
 
 _LEADING = 10
 _MAJOR = 0.05  # A leading model is major with this share of the best model's visits.
+_CONTENDER = 0.2  # Few events of a rarer model cast no doubt on the error bars of the others.
 _FEW_SWITCHES = 30
 _PRIOR_SHIFT = 0.5  # In SDs. A 90% interval that is off by this much covers 86%.
 _MEMORY_RATIO = 1.25
@@ -72,7 +73,8 @@ def _few_switches(switches: int) -> str | None:
 
 def _bottleneck(tally: Tally, run: LongRun) -> str | None:
     """Many switches within groups of models can hide that few lead from group to group."""
-    switches = np.where(_is_major(tally)[run.models], 2 * run.events, np.inf)
+    contends = tally.visits[run.models] >= _CONTENDER * tally.visits.max()
+    switches = np.where(contends, 2 * run.events, np.inf)
     if switches.min(initial=np.inf) >= _FEW_SWITCHES:
         return None
     k = switches.argmin()
