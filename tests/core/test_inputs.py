@@ -91,6 +91,10 @@ def test_counting_in_blocks_loses_no_transition(models, monkeypatch):
     assert np.array_equal(tally.count_transitions([z], models).toarray(), expected)
 
 
+def test_tuples_in_a_series_are_labels():
+    assert tp.precision(pd.Series([(1, 2), (2, 1)] * 5)).labels == ((1, 2), (2, 1))
+
+
 def test_text_and_numbers_stay_apart():
     assert tp.precision([1, "1", "None", 1.0, "nan"]).labels == (1, "1", "None", "nan")
 
@@ -112,6 +116,8 @@ BAD = [
     ({"z": np.ma.array([1, 2, 1], mask=[0, 1, 0])}, ValueError, "missing"),
     ({"z": [0.3, 1.0]}, ValueError, "continuous"),
     ({"z": [np.inf, 1.0]}, ValueError, "inf"),
+    ({"z": GAMMA[0, :40]}, ValueError, "indicators="),
+    ({"z": [(0, 1), (1, 1)] * 20}, ValueError, "indicators="),
     ({"z": Z.T}, ValueError, r"\(chain, draw\)"),
     ({"z": POSTERIOR}, ValueError, "'z', 'other'"),
     ({"z": POSTERIOR, "variable": "model"}, ValueError, "no 'model'"),

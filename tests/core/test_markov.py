@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 import tdprecision as tp
 from tdprecision.core import markov
 from tdprecision.core.execution import Execution, run_in_chunks
+from tdprecision.core.logspace import log_gamma_variates, solve_in_logs
 
 # Every Kolmogorov-Smirnov test here rejects at about 4.4 standard errors.
 ALPHA = 1e-5
@@ -65,6 +66,17 @@ def test_a_tiny_prior_between_two_traps_picks_one_of_them():
     draws = tp.precision([[0, 0, 1, 1], [0, 2, 2]], epsilon=1e-7, draws=4000, seed=1).draws
     assert (draws.max(axis=1) > 0.999).mean() > 0.99
     assert abs((draws[:, 1] > 0.5).mean() - 0.5) < 4 * 0.5 / np.sqrt(4000)
+
+
+@pytest.mark.parametrize("epsilon", [1e-3, 1e-7])
+@pytest.mark.parametrize("ending", [[], [30], [30, 30]], ids=["inside", "new model", "stuck"])
+def test_a_tiny_prior_with_one_trap_matches_the_log_scale(epsilon, ending):
+    """The first model is never entered again, and the last may never be left."""
+    rng = np.random.default_rng(1)
+    counts = tp.transition_counts([-1, *range(30), *rng.integers(30, size=60), *ending]).to_numpy()
+    ours = tp.precision(counts=counts, epsilon=epsilon, draws=1500, seed=1).draws
+    logs = solve_in_logs(log_gamma_variates(counts + epsilon, 1500, rng), np.zeros(1, bool))
+    assert stats.ks_2samp(ours.round(6), logs.round(6), method="asymp").pvalue.min() > ALPHA
 
 
 def test_the_resorts_solve_the_same_matrices(monkeypatch):

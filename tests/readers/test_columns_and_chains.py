@@ -61,7 +61,7 @@ def test_arguments_of_the_wrong_type(read, options):
         ("1,2\n2,1\n", "has no header"),
         ("z\n1\n2\n\0\0\0", "line 4: binary data"),
         (b"PK\x03\x04...", "Excel"),
-        (gzip.compress(b"z\n" + b"1\n2\n" * 99)[:-12], "cut short or damaged"),
+        (gzip.compress(b"z\n" + b"1\n2\n" * 99, mtime=0)[:-12], "cut short or damaged"),
         ('x,z\n1,2\n"a\nb",1\n1,2\n1,1\n', "line 3: a quoted cell does not end"),
         ("i,z\n1,1\n2,2\n3\n4,1\n5,1\n", "line 4: the row has 1 cell"),
         ("i,x,z\n1,0.5,1\n2,0,5,2\n3,0.1,1\n", "line 3: the row has 4 cells"),

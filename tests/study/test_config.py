@@ -5,8 +5,11 @@ import pytest
 import yaml
 from snakemake.utils import update_config
 
+from tdprecision.study.analyse import analyse_batch
 from tdprecision.study.design import CHANGED_PAPER, read_design
 from tdprecision.study.schema import ConfigError
+from tdprecision.study.simulate import simulate_batch
+from tdprecision.study.store import load
 
 SCHEMA = Path("workflow/schemas/config.schema.yaml")
 MIXTURE = {
@@ -167,3 +170,15 @@ def test_the_reference_explains_every_key():
 def test_the_walk_through_is_a_valid_config():
     text = re.search(r"```yaml\n(.*?)```", Path("docs/extending.md").read_text(), re.DOTALL)[1]
     assert len(design(**yaml.safe_load(text)).studies["sticky"].cells) == 4
+
+
+def test_a_config_and_batches_of_format_1_still_open_and_agree(tmp_path):
+    folder = Path("tests/data/format1")
+    (cell,) = design(**read(folder / "config.yaml")).studies["stored"].cells
+    simulate_batch(cell.condition, "0-1", tmp_path / "chains.npz")
+    for name in ("runs", "labels", "chains", "codes"):
+        assert load(folder / "chains.npz", name).equals(load(tmp_path / "chains.npz", name))
+    analyse_batch(cell, folder / "chains.npz", [], tmp_path / "fits.npz")
+    for name in ("runs", "estimates"):
+        old, new = load(folder / "fits.npz", name), load(tmp_path / "fits.npz", name)
+        assert (len(old), list(old)) == (len(new), list(new))

@@ -55,6 +55,9 @@ class Project:
 def project(root, tmp_path_factory):
     folder = tmp_path_factory.mktemp("project")
     for name in ("config", "workflow", "src", "results", "figures"):
-        shutil.copytree(root / name, folder / name)
+        # Another test may be writing to Numba's cache just now.
+        shutil.copytree(
+            root / name, folder / name, ignore=shutil.ignore_patterns("*.tmp*", "*.pyc*")
+        )
     shutil.copy(root / "Snakefile", folder)
     return Project(folder)

@@ -21,7 +21,8 @@ def _parts(fit: "Fit") -> tuple[str, pd.DataFrame, list[str]]:
     if fit.chains is not None:
         size = f"{fit.iterations:,} iterations in {fit.chains:,} chain{'s' * (fit.chains > 1)}"
     ess = "undefined" if math.isnan(fit.ess) else f"{fit.ess:,.0f}"
-    heading = f"{size}, {fit.switches:,} switches; method {fit.method}, ESS {ess}"
+    switches = f"{fit.switches:,} switch{'es' * (fit.switches != 1)}"
+    heading = f"{size}, {switches}; method {fit.method}, ESS {ess}"
     summary = fit.summary().sort_values("mean", ascending=False, kind="stable")
     table = summary.head(_ROWS).rename(index=for_terminal).rename_axis(index=None, columns="model")
     notes = []

@@ -13,7 +13,8 @@ from tdprecision.core.chains import Chains, combine_columns, split_chains
 from tdprecision.core.limits import MAX_MODELS, check_size
 
 _BLOCK = 1 << 20
-_TRANSPOSED = 50  # So many times more chains than draws is a slip of the axes.
+# So many times more chains than draws is a slip of the axes.
+_MANY_CHAINS, _MANY_BINARY_CHAINS = 50, 10
 
 
 def as_chains(z: Any, variable: Hashable | None = None) -> Chains:
@@ -30,13 +31,20 @@ def as_chains(z: Any, variable: Hashable | None = None) -> Chains:
     parts = _parts(z)
     if any(getattr(part, "ndim", 1) > 1 for part in parts):
         return _from_matrices(parts)
-    if getattr(z, "ndim", 1) == 2 and len(parts) >= _TRANSPOSED * max(len(parts[0]), 1):
+    chains = _encode(parts)
+    if getattr(z, "ndim", 1) == 2 or isinstance(parts[0], tuple):
+        _refuse_swapped_axes(chains)
+    return chains
+
+
+def _refuse_swapped_axes(chains: Chains) -> None:
+    count, length = len(chains.codes), max(map(len, chains.codes))
+    if count >= length * (_MANY_BINARY_CHAINS if set(chains.labels) <= {0, 1} else _MANY_CHAINS):
         raise ValueError(
-            f"An array is read as (chain, draw), so this is {len(parts):,} chains of "
-            f"{len(parts[0])} iterations. Transpose it if its columns are chains, pass it as "
-            "indicators= if they are variables, or pass list(z) if it is meant."
+            f"z is read as (chain, draw), so this is {count:,} chains of {length} iterations. "
+            "Transpose it if its columns are chains, pass it as indicators= if they are "
+            "variables, or pass a list of lists if it is meant."
         )
-    return _encode(parts)
 
 
 def indicator_chains(indicators: Any) -> Chains:
@@ -111,14 +119,16 @@ def _parts(z: Any) -> list[Any]:
     if isinstance(z, str | bytes | os.PathLike):
         raise TypeError("z is a chain of labels. To read a file, pass read_chains(path).")
     if not isinstance(z, Sequence) and not hasattr(z, "__array__"):
-        raise TypeError(f"z must be a sequence of labels, or several, not a {type(z).__name__}.")
+        raise TypeError(f"z must be a sequence of labels, or several, not {type(z).__name__}.")
     if not isinstance(z, Sequence | pd.Series | pd.Categorical):
         z = np.asanyarray(z)
         if z.ndim == 0:
             raise TypeError("z must be a sequence of labels, not a single value.")
     if len(z) == 0:
         raise ValueError("The chain is empty.")
-    if not _is_chain(next(iter(z))):
+    first = next(iter(z))
+    in_pandas = isinstance(z, pd.Series | pd.Categorical)
+    if not _is_chain(first) or (in_pandas and isinstance(first, tuple)):
         return [z]
     if not all(map(_is_chain, z)):
         raise TypeError("z mixes chains with single labels.")

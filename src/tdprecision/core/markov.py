@@ -14,7 +14,7 @@ from scipy.sparse import csr_array, issparse
 from tdprecision.core.arrays import BoolArray, FloatArray, IntArray
 from tdprecision.core.dense import draw_dense, solve_dense
 from tdprecision.core.execution import Execution, run_in_chunks
-from tdprecision.core.graph import is_irreducible
+from tdprecision.core.graph import closed_classes, is_irreducible
 from tdprecision.core.lanes import LANES
 from tdprecision.core.limits import MAX_DENSE_MODELS, MAX_PRIOR_PIECES
 from tdprecision.core.logspace import log_gamma_variates, solve_in_logs
@@ -70,14 +70,14 @@ def solve_given(matrix: csr_array) -> FloatArray:
     n = matrix.shape[0]
     matrix = csr_array(matrix / matrix.sum(axis=1)[:, None])
     cells = sparse_posterior(matrix, 0.0)
-    rates = empty_rates(cells)
+    rates, hub = empty_rates(cells), _hub(cells, np.arange(n))
     rates.cells[:], rates.totals[:] = cells.shapes[:, None], 1
     out, stop = np.empty((LANES, n)), np.zeros(1, np.bool_)
     if n > _FEW_MODELS and matrix.nnz <= n * n / 4:
-        plan = make_plan(cells.rows, cells.columns, n, _hub(cells), n, _MAX_FOLDS)
+        plan = make_plan(cells.rows, cells.columns, n, hub, n, _MAX_FOLDS)
         if solve_sparse(plan, rates, _deep_checks(n), out, stop):
             return _finite(out[0])
-    _solve_in_full(cells, rates, out, stop)
+    _solve_in_full(cells, rates, hub, out, stop)
     return _finite(out[0])
 
 
@@ -98,17 +98,21 @@ def _choose_route(counts: csr_array, epsilon: float, pilot: IntArray) -> tuple[R
             "degenerate. Use the default epsilon, or run the sampler for longer."
         )
     pieces = expected_pieces(spread)
-    dense_seconds = 1e-8 * n**2 + 3e-11 * n**3
+    fragile = spread < 0.5 and not is_irreducible(counts >= _SAFE_SHAPE)
+    # Underflow does no harm if observed moves lead from every model into one group of them.
+    traps = closed_classes(csr_array(counts >= _SAFE_SHAPE)) if fragile else [np.arange(n)]
+    full = n <= max(pieces, _FEW_MODELS) or counts.nnz > n * n / 4 or n * pieces > MAX_PRIOR_PIECES
+    if not full and (not fragile or (len(traps) == 1 and epsilon > 0)):
+        seconds = 1e-8 * (n * (pieces + 5) + counts.nnz)
+        return _sparse_route(counts, spread, traps[0], pilot), seconds
 
-    if spread < 0.5 and not is_irreducible(counts >= _SAFE_SHAPE):
-        shapes = _dense_shapes(counts, epsilon, "a small epsilon alone connects some models")
-        if (n - 1) * epsilon < _SAFE_SHAPE:
-            return _log_route(shapes), 5e-8 * n**2 + 1e-8 * n**3
-    elif n <= max(pieces, _FEW_MODELS) or counts.nnz > n * n / 4 or n * pieces > MAX_PRIOR_PIECES:
-        shapes = _dense_shapes(counts, epsilon, "the counts or the prior fill the matrix")
-    else:
-        return _sparse_route(counts, spread, pilot), 1e-8 * (n * (pieces + 5) + counts.nnz)
-    return lambda seeds, out, stop: draw_dense(shapes.ravel(), seeds, out, stop), dense_seconds
+    reason = "the counts or the prior fill it" if full else "only a small epsilon joins some models"
+    _require_dense(n, reason)
+    shapes = counts.toarray().astype(float) + epsilon
+    if fragile and (n - 1) * epsilon < _SAFE_SHAPE:
+        return _log_route(shapes), 5e-8 * n**2 + 1e-8 * n**3
+    seconds = 1e-8 * n**2 + 3e-11 * n**3
+    return lambda seeds, out, stop: draw_dense(shapes.ravel(), seeds, out, stop), seconds
 
 
 def _require_dense(n: int, reason: str) -> None:
@@ -117,11 +121,6 @@ def _require_dense(n: int, reason: str) -> None:
             f"This needs a full {n:,} × {n:,} matrix, because {reason}. "
             f"The limit for that is {MAX_DENSE_MODELS:,} models."
         )
-
-
-def _dense_shapes(counts: csr_array, epsilon: float, reason: str) -> FloatArray:
-    _require_dense(counts.shape[0], reason)
-    return counts.toarray().astype(float) + epsilon
 
 
 def _log_route(shapes: FloatArray) -> Route:
@@ -141,16 +140,17 @@ def sparse_posterior(counts: csr_array, spread: float) -> Posterior:
     return Posterior(rows, columns, shapes, diagonal, spread)
 
 
-def _sparse_route(counts: csr_array, spread: float, pilot: IntArray) -> Route:
+def _sparse_route(counts: csr_array, spread: float, recurrent: IntArray, pilot: IntArray) -> Route:
     """Try a shallow elimination, then a deep one, then the full matrix, on the same variates."""
     n = counts.shape[0]
     posterior = sparse_posterior(counts, spread)
+    hub = _hub(posterior, recurrent)
     scratch = threading.local()
 
     @cache
     def plan(deep: bool) -> Plan:
         degree = n if deep else _SHALLOW_DEGREE
-        return make_plan(posterior.rows, posterior.columns, n, _hub(posterior), degree, _MAX_FOLDS)
+        return make_plan(posterior.rows, posterior.columns, n, hub, degree, _MAX_FOLDS)
 
     def attempt(deep: bool, seeds: IntArray, out: FloatArray, stop: BoolArray) -> BoolArray:
         if not hasattr(scratch, "rates"):
@@ -167,13 +167,14 @@ def _sparse_route(counts: csr_array, spread: float, pilot: IntArray) -> Route:
                 continue
             if not stop[0]:
                 draw_rates(posterior, seeds[group], scratch.rates)
-                _solve_in_full(posterior, scratch.rates, out[group], stop)
+                _solve_in_full(posterior, scratch.rates, hub, out[group], stop)
 
     return route
 
 
-def _hub(posterior: Posterior) -> int:
-    return int(np.bincount(posterior.rows, posterior.shapes, 1).argmax())
+def _hub(posterior: Posterior, among: IntArray) -> int:
+    moves = np.bincount(posterior.rows, posterior.shapes, len(posterior.diagonal))
+    return int(among[moves[among].argmax()])
 
 
 def _deep_checks(n: int) -> int:
@@ -181,7 +182,14 @@ def _deep_checks(n: int) -> int:
     return min(max(_SHALLOW_CHECKS, n * n // 4000), 5000)
 
 
-def _solve_in_full(posterior: Posterior, rates: Rates, out: FloatArray, stop: BoolArray) -> None:
+def _solve_in_full(
+    posterior: Posterior, rates: Rates, hub: int, out: FloatArray, stop: BoolArray
+) -> None:
     n = len(posterior.diagonal)
     _require_dense(n, "iteration cannot reach the accuracy on a chain that nearly splits")
-    solve_dense(to_dense(posterior, rates).reshape(-1, LANES), np.empty((3, n, LANES)), out, stop)
+    full, swap, swapped = to_dense(posterior, rates), [hub, n - 1], [n - 1, hub]
+    # Every model leads to the hub, so with the hub last no pivot is zero.
+    full[swap] = full[swapped]
+    full[:, swap] = full[:, swapped]
+    solve_dense(full.reshape(-1, LANES), np.empty((3, n, LANES)), out, stop)
+    out[:, swap] = out[:, swapped]

@@ -12,7 +12,7 @@ import numpy as np
 
 from tdprecision.core.arrays import FloatArray, IntArray
 from tdprecision.core.jit import kernel
-from tdprecision.core.lanes import LANES, load, store
+from tdprecision.core.lanes import LANES, load, splat, store
 from tdprecision.core.variates import State, fill_gamma, random_bits, seeded
 
 LAST_SHARE = 1e-10  # Once less than this share of a row's prior mass is left, it stays whole.
@@ -77,6 +77,9 @@ def draw_rates(posterior: Posterior, seed: IntArray, rates: Rates) -> None:
 
     state = fill_gamma(leaks, np.arange(n), np.full(n, posterior.spread), state)
     for i in range(n):
+        # A row without counts may have any scale, and its own could underflow.
+        if totals[i, 0] == 0:
+            store(leaks, i, splat(1.0))
         store(totals, i, load(totals, i) + load(leaks, i))
     for lane in range(LANES):
         state = _break_sticks(rates, lane, 1 / posterior.spread, state)
