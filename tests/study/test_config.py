@@ -85,6 +85,13 @@ def test_data_count_by_content_however_they_are_saved(tmp_path):
         design(paper={"healy": {"data": str(file)}})
 
 
+def test_levels_that_differ_only_in_case_get_a_warning(tmp_path):
+    file = tmp_path / "data.csv"
+    file.write_text(Path("config/examples/survey.csv").read_text().replace("old,town", "Old,town"))
+    with pytest.warns(UserWarning, match="line 22: 'old' and 'Old'"):
+        cells(example("own_table", data=str(file)))
+
+
 def test_every_example_is_valid_at_full_size():
     for path in Path("config/examples").glob("*.yaml"):
         assert design(**read(path)).studies

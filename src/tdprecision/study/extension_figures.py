@@ -1,5 +1,6 @@
 """The figures of a study that the config adds."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -61,7 +62,7 @@ def _summary(table: pd.DataFrame, keys: list[str], name: str, folder: Path) -> N
                 axes.errorbar(x, y, 2 * error, lw=0.8, label=label, **style)
             _decorate(axes, panels[row], ticks)
         for axes, model in zip(grid[0], models, strict=True):
-            axes.set_title(f"Model {for_plot(model, 22)}")
+            axes.set_title(_model_title(model))
         for axes, panel in zip(grid[:, 0], panels, strict=True):
             axes.set_ylabel(_PANELS.get(panel, "Coverage at 90%"))
         for axes in grid[-1]:
@@ -71,6 +72,12 @@ def _summary(table: pd.DataFrame, keys: list[str], name: str, folder: Path) -> N
             figure.legend(
                 *grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2
             )
+
+
+def _model_title(model: str) -> str:
+    if len(model) <= 12:
+        return f"Model {for_plot(model)}"
+    return textwrap.fill(for_plot(model, 120).replace("+", " + "), 18)
 
 
 def _decorate(axes: Axes, panel: str, ticks: dict[Any, int]) -> None:

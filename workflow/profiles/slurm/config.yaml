@@ -4,6 +4,9 @@ jobs: 100
 latency-wait: 60
 rerun-incomplete: true
 
+# Without Slurm's accounting database, sacct cannot report on jobs. Then add:
+# slurm-status-command: squeue
+
 # Each rule declares its own threads, memory and run time. Add what your cluster asks for:
 # default-resources:
 #   slurm_account: my-account

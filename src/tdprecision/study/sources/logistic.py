@@ -8,7 +8,15 @@ import pandas as pd
 from tdprecision.readers import number_column, text_column
 from tdprecision.readers.cells import is_number
 from tdprecision.samplers.logistic.problem import LogisticProblem, logistic_problem
-from tdprecision.study.sources.base import Sample, Settings, Source, Streams, one_of, read_data_file
+from tdprecision.study.sources.base import (
+    Sample,
+    Settings,
+    Source,
+    Streams,
+    factor_column,
+    one_of,
+    read_data_file,
+)
 
 
 def read_data(settings: Settings) -> dict[str, Any]:
@@ -34,7 +42,7 @@ def _predictor(table: pd.DataFrame, name: str, is_factor: bool) -> list[Any]:
     # One mistyped number must raise an error, and not turn its column into a factor.
     numeric = not is_factor and any(map(is_number, cells))
     try:
-        return (number_column(table, name) if numeric else cells).tolist()
+        return (number_column(table, name) if numeric else factor_column(table, name)).tolist()
     except ValueError as error:
         raise ValueError(f"{error}. If the column is a factor, list it under factors.") from None
 

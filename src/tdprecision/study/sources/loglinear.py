@@ -3,17 +3,24 @@
 import numpy as np
 import pandas as pd
 
-from tdprecision.readers import number_column, text_column
+from tdprecision.readers import number_column
 from tdprecision.samplers.loglinear.models import included_terms, model_labels
 from tdprecision.samplers.loglinear.problem import LoglinearProblem, loglinear_problem
-from tdprecision.study.sources.base import Sample, Settings, Source, Streams, read_data_file
+from tdprecision.study.sources.base import (
+    Sample,
+    Settings,
+    Source,
+    Streams,
+    factor_column,
+    read_data_file,
+)
 
 
 def build(settings: Settings) -> LoglinearProblem:
     count, names = settings["count"], settings["factors"]
     table = read_data_file(settings["data"], names and [*names, count])
     counts = number_column(table, count, counts=True)
-    factors = {name: text_column(table, name) for name in table.columns if name != counts.name}
+    factors = {name: factor_column(table, name) for name in table.columns if name != counts.name}
     return loglinear_problem(pd.DataFrame(factors), counts, settings["max_order"])
 
 
