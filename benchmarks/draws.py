@@ -42,10 +42,10 @@ def _floor(counts: np.ndarray, draws: int, sparse: bool) -> float:
     return seconds / draws
 
 
-def _ours(counts: np.ndarray, draws: int, threads: int = 1) -> float:
+def _ours(counts: np.ndarray, draws: int, threads: int = 1, repeats: int = peers.REPEATS) -> float:
     """A whole call, with its checks, its ESS and its warnings."""
     options = {"draws": draws, "seed": 1, "threads": threads, "progress": False}
-    return peers.median_seconds(lambda: tp.precision(counts=counts, **options)) / draws
+    return peers.median_seconds(lambda: tp.precision(counts=counts, **options), repeats) / draws
 
 
 def one_draw() -> list[dict]:
@@ -91,5 +91,7 @@ def dirichlet_fit() -> dict:
 
 
 def two_threads() -> dict:
+    """In turns, so that a drift in the machine's speed affects both alike."""
     counts = workloads.heart_counts()
-    return {"one": _ours(counts, 5000), "two": _ours(counts, 5000, threads=2)}
+    turns = [[_ours(counts, 5000, threads, repeats=1) for threads in (1, 2)] for _ in range(7)]
+    return dict(zip(("one", "two"), np.median(turns, axis=0), strict=True))

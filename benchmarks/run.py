@@ -7,6 +7,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS
 
 import platform
 import re
+import sys
 from pathlib import Path
 
 import draws
@@ -63,7 +64,8 @@ def one_draw() -> str:
             {
                 "Models": f"{row['models']}, {row['counts']}",
                 "tdprecision": duration(row["ours"]),
-                "Floor": f"{duration(row['floor'])} (÷{row['ours'] / row['floor']:.1f})",
+                "Floor": duration(row["floor"]),
+                "Ours / floor": f"{row['ours'] / row['floor']:.1f}",
                 **{name: against(row[name], row["ours"]) for name in draws.PEERS},
             }
             for row in draws.one_draw()
@@ -166,8 +168,6 @@ def workflow() -> str:
 SECTIONS = (machine, one_draw, plot, other_work, large_jobs, files, workflow)
 
 if __name__ == "__main__":
-    import sys
-
     for section in SECTIONS:
         if section.__name__ in (sys.argv[1:] or [section.__name__]):
             print(text := section(), flush=True)
