@@ -1,21 +1,16 @@
 """The reversible-jump sampler against conting, on the 2^6 table, in CPU seconds on one thread."""
 
-import json
 import os
 import shutil
 import statistics
 import subprocess
 import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
+from workloads import HEART, heart_problem
 
-from tdprecision.samplers.loglinear.problem import loglinear_problem
 from tdprecision.samplers.loglinear.sample import sample_loglinear
-
-HEART = Path(__file__).parents[1] / "config" / "data" / "heart.csv"
 
 # conting starts in the best model, so that its short runs see models of the usual size, and the
 # time of a run of two iterations is taken off. Both choices are in its favour.
@@ -46,8 +41,7 @@ def _summary(seconds: list[float], iterations: int) -> dict[str, Any]:
 
 def time_ours(iterations: int = 100_000, repeats: int = 11) -> dict[str, Any]:
     """The median of whole calls, with their set-up and labelling but without compilation."""
-    cells = pd.read_csv(HEART)
-    problem = loglinear_problem(cells.drop(columns="count"), cells["count"])
+    problem = heart_problem()
     seconds = []
     for stream in np.random.SeedSequence(1).spawn(1 + repeats):
         began = time.process_time()
@@ -73,16 +67,3 @@ def time_conting(iterations: int = 600, repeats: int = 3) -> dict[str, Any] | No
         raise RuntimeError(f"conting failed:\n{done.stderr}")
     version, *seconds = done.stdout.split()
     return {"version": version, **_summary([float(value) for value in seconds], iterations)}
-
-
-def compare() -> dict[str, Any]:
-    """Both timings and their ratio per iteration; an absent conting is reported as "missing"."""
-    ours, conting = time_ours(), time_conting()
-    if conting is None:
-        return {"ours": ours, "conting": "missing", "speedup": None}
-    speedup = conting["seconds_per_iteration"] / ours["seconds_per_iteration"]
-    return {"ours": ours, "conting": conting, "speedup": speedup}
-
-
-if __name__ == "__main__":
-    print(json.dumps(compare(), indent=2))

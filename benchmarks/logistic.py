@@ -46,12 +46,11 @@ exit
 
 
 def healy_chains(runs: int = 250, repeats: int = 3, jags_chains: int = 15) -> list[dict]:
-    """One row a scheme. `jags_seconds` and `speedup` are None where JAGS is not installed."""
+    """One row a scheme. `jags_seconds` is None where JAGS is not installed."""
     rows = []
     for scheme in ("km98", "cc95"):
         own, peer = ours(scheme, runs, repeats)["seconds"], jags(scheme, jags_chains)["seconds"]
-        speedup = None if peer is None else peer / own
-        rows.append({"scheme": scheme, "seconds": own, "jags_seconds": peer, "speedup": speedup})
+        rows.append({"scheme": scheme, "seconds": own, "jags_seconds": peer})
     return rows
 
 

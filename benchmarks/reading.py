@@ -74,7 +74,7 @@ def large_log(size: float = 1e9, repeats: int = 3) -> dict[str, float]:
         medians = np.median(measured, axis=0).tolist()
         for name, value in zip(("seconds", "peak_mb", "added_mb"), medians, strict=True):
             result[f"{side}_{name}"] = value
-    return result | {"ratio": result["ours_seconds"] / result["pandas_seconds"]}
+    return result
 
 
 def command_time(lines: int = 10_000, repeats: int = 5) -> dict[str, float]:
@@ -93,8 +93,3 @@ def command_time(lines: int = 10_000, repeats: int = 5) -> dict[str, float]:
 
 def _python(*arguments: str) -> str:
     return subprocess.check_output([sys.executable, *arguments], text=True)
-
-
-if __name__ == "__main__":
-    for measurement in (large_log(1e8), large_log(1e9), command_time()):
-        print(json.dumps(measurement))

@@ -87,8 +87,7 @@ def plot() -> str:
 
 
 def other_work() -> str:
-    fit, jumps = draws.dirichlet_fit(), jump.compare()
-    per_iteration = None if jumps["speedup"] is None else jumps["conting"]["seconds_per_iteration"]
+    fit, jumps, conting = draws.dirichlet_fit(), jump.time_ours(), jump.time_conting()
     rows = [
         (
             "Dirichlet fit, 1,000 models × 1,000 draws",
@@ -98,9 +97,9 @@ def other_work() -> str:
         ),
         (
             "One iteration of the jump sampler",
-            jumps["ours"]["seconds_per_iteration"],
+            jumps["seconds_per_iteration"],
             "conting",
-            per_iteration,
+            conting and conting["seconds_per_iteration"],
         ),
         *(
             (f"One {row['scheme'].upper()} chain", row["seconds"], "JAGS", row["jags_seconds"])

@@ -6,21 +6,25 @@ import numpy as np
 import pandas as pd
 
 import tdprecision as tp
-from tdprecision.samplers.loglinear.problem import loglinear_problem
+from tdprecision.samplers.loglinear.problem import LoglinearProblem, loglinear_problem
 from tdprecision.samplers.loglinear.sample import sample_loglinear
 
 ROOT = Path(__file__).parents[1]
+HEART = ROOT / "config/data/heart.csv"
 
 
 def dense_counts(models: int) -> np.ndarray:
     return np.random.default_rng(1).poisson(20, (models, models))
 
 
+def heart_problem() -> LoglinearProblem:
+    cells = pd.read_csv(HEART)
+    return loglinear_problem(cells.drop(columns="count"), cells["count"])
+
+
 def heart_counts() -> np.ndarray:
     """One run of the paper's length on the 2^6 table."""
-    cells = pd.read_csv(ROOT / "config/data/heart.csv")
-    problem = loglinear_problem(cells.drop(columns="count"), cells["count"])
-    stream = np.random.SeedSequence(1)
+    problem, stream = heart_problem(), np.random.SeedSequence(1)
     run = sample_loglinear(problem, stream, iterations=90_000, burn_in=10_000, start="own_mode")
     return tp.transition_counts(run.chains).to_numpy()
 

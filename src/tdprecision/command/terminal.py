@@ -10,7 +10,7 @@ import pandas as pd
 
 from tdprecision.command.options import in_flags
 from tdprecision.command.report import Report
-from tdprecision.core.text import for_terminal
+from tdprecision.core.text import counted, ess_text, for_terminal, probability_text
 
 _WIDTH = 88
 _MOST_NAMED = 4
@@ -36,7 +36,7 @@ def _what_was_read(report: Report) -> list[str]:
         counts = f"Read {_some(report.files)}: counts of {fit.iterations:,} transitions."
         return [_wrap(counts), *_notes(report)]
     columns = f"column{'s' * (len(reading.columns) > 1)} {_some(reading.columns)}"
-    chains = _counted(len(reading.burn_in), "chain")
+    chains = counted(len(reading.burn_in), "chain")
     if reading.chain_column is not None:
         chains += f" (by {reading.chain_column})"
     least, most = min(reading.burn_in), max(reading.burn_in)
@@ -46,7 +46,7 @@ def _what_was_read(report: Report) -> list[str]:
         burn_in = f"after a burn-in of {amount}" + " a chain" * (len(reading.burn_in) > 1)
     return [
         _wrap(f"Read {_some(report.files)} ({reading.format}), {columns}."),
-        _wrap(f"{chains}, {_counted(fit.iterations, 'iteration')}, {burn_in}."),
+        _wrap(f"{chains}, {counted(fit.iterations, 'iteration')}, {burn_in}."),
         *_notes(report),
     ]
 
@@ -56,7 +56,7 @@ def _models(report: Report, top: int) -> list[str]:
     visits = [f"{count:,}" for count in table["visits"]]
     lines = _columns({"model": table["label"], "visits": visits, **_probability_columns(table)})
     if len(rest := report.models.iloc[top:]):
-        share = _probability(rest["mean"].sum())
+        share = probability_text(rest["mean"].sum())
         lines.append(f"and {len(rest):,} more, with {share} in all (see --top, --csv, --json)")
     if report.fit.unvisited:
         lines.append(_wrap(f"Never visited: {_some(list(map(str, report.fit.unvisited)))}"))
@@ -64,11 +64,13 @@ def _models(report: Report, top: int) -> list[str]:
 
 
 def _probability_columns(table: pd.DataFrame) -> dict[str, Sequence[str]]:
-    frequency = {"frequency": table["frequency"].map(_probability)} if "frequency" in table else {}
+    frequency = (
+        {"frequency": table["frequency"].map(probability_text)} if "frequency" in table else {}
+    )
     return frequency | {
-        "estimate": table["mean"].map(_probability),
-        "SD": table["sd"].map(_probability),
-        "90% interval": _intervals(table, _probability),
+        "estimate": table["mean"].map(probability_text),
+        "SD": table["sd"].map(probability_text),
+        "90% interval": _intervals(table, probability_text),
     }
 
 
@@ -120,9 +122,8 @@ _SECTIONS: dict[str, Callable[[pd.DataFrame], list[str]]] = {
 
 def _overall(report: Report) -> str:
     fit = report.fit
-    ess = f"{fit.ess:,.0f}" if math.isfinite(fit.ess) else "undefined"
-    switches = f"{fit.switches:,} switch{'es' * (fit.switches != 1)}"
-    models = _counted(len(fit.labels) - len(fit.unvisited), "model")
+    ess, switches = ess_text(fit.ess), counted(fit.switches, "switch", "es")
+    models = counted(len(fit.labels) - len(fit.unvisited), "model")
     return f"ESS {ess}; {switches}, {models}; method {fit.method}, {len(fit.draws):,} draws."
 
 
@@ -169,12 +170,6 @@ def _intervals(table: pd.DataFrame, form: Callable[[float], str]) -> list[str]:
     return ["-" if math.isnan(low) else f"{form(low)} to {form(high)}" for low, high in ends]
 
 
-def _probability(value: float) -> str:
-    if math.isnan(value):
-        return "-"
-    return f"{value:.4f}" if value == 0 or value >= 5e-4 else f"{value:.1e}"
-
-
 def _number(value: float) -> str:
     if math.isnan(value):
         return "-"
@@ -183,10 +178,6 @@ def _number(value: float) -> str:
 
 def _percent(value: float) -> str:
     return "-" if math.isnan(value) else f"{value:.1%}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _some(names: Sequence[str]) -> str:

@@ -1,6 +1,6 @@
 """Chains of a model index, coded as positions in one list of labels."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +24,11 @@ class Chains:
     @property
     def iterations(self) -> int:
         return sum(len(chain) for chain in self.codes)
+
+
+def label_index(labels: Iterable[Hashable], name: str | None = None) -> pd.Index:
+    """An index in which a label that is a tuple stays one label."""
+    return pd.Index(list(labels), name=name, tupleize_cols=False)
 
 
 def split_chains(codes: IntArray, lengths: Sequence[int]) -> tuple[IntArray, ...]:

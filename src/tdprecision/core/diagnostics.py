@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from tdprecision.core.agreement import find_disagreement, separate_groups
 from tdprecision.core.arrays import BoolArray, FloatArray
-from tdprecision.core.long_run import LongRun, leading_models, long_run
+from tdprecision.core.long_run import LEAST_VARIANCE, LongRun, leading_models, long_run
 from tdprecision.core.loop import Loop, close_loop
 from tdprecision.core.tally import Tally
 
@@ -176,7 +176,7 @@ def _stuck(tally: Tally, least_share: float) -> str | None:
 def _differ(tally: Tally, loop: Loop, run: LongRun) -> str | None:
     major = _is_major(tally)[run.models]
     # Across a bottleneck, the first-order variance would explain away the very difference sought.
-    least_variance = np.where(2 * run.events < _FEW_SWITCHES, 0.25, run.first_order)
+    least_variance = np.where(2 * run.events < _FEW_SWITCHES, LEAST_VARIANCE, run.first_order)
     found = find_disagreement(loop, run.models[major], least_variance[major], run.events[major])
     if found is None:
         return None

@@ -1,13 +1,12 @@
 """A fit as text for a terminal and as HTML for a notebook."""
 
 import html
-import math
 import textwrap
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from tdprecision.core.text import for_terminal
+from tdprecision.core.text import counted, ess_text, for_terminal, probability_text
 
 if TYPE_CHECKING:
     from tdprecision.core.fit import Fit
@@ -19,10 +18,9 @@ def _parts(fit: "Fit") -> tuple[str, pd.DataFrame, list[str]]:
     """The heading, the table of the best models, and the notes below it."""
     size = f"{fit.iterations:,} transitions"
     if fit.chains is not None:
-        size = f"{fit.iterations:,} iterations in {fit.chains:,} chain{'s' * (fit.chains > 1)}"
-    ess = "undefined" if math.isnan(fit.ess) else f"{fit.ess:,.0f}"
-    switches = f"{fit.switches:,} switch{'es' * (fit.switches != 1)}"
-    heading = f"{size}, {switches}; method {fit.method}, ESS {ess}"
+        size = f"{fit.iterations:,} iterations in {counted(fit.chains, 'chain')}"
+    switches = counted(fit.switches, "switch", "es")
+    heading = f"{size}, {switches}; method {fit.method}, ESS {ess_text(fit.ess)}"
     summary = fit.summary().sort_values("mean", ascending=False, kind="stable")
     table = summary.head(_ROWS).rename(index=for_terminal).rename_axis(index=None, columns="model")
     notes = []
@@ -35,19 +33,17 @@ def _parts(fit: "Fit") -> tuple[str, pd.DataFrame, list[str]]:
     return heading, table, [for_terminal(note) for note in notes]
 
 
-def _number(value: float) -> str:
-    return f"{value:.4f}" if value == 0 or value >= 5e-4 else f"{value:.1e}"
-
-
 def as_text(fit: "Fit") -> str:
     heading, table, notes = _parts(fit)
     wrapped = [textwrap.fill(note, 88, subsequent_indent="  ") for note in notes]
-    return "\n".join([heading, table.to_string(float_format=_number, na_rep="-"), *wrapped])
+    return "\n".join(
+        [heading, table.to_string(float_format=probability_text, na_rep="-"), *wrapped]
+    )
 
 
 def as_html(fit: "Fit") -> str:
     heading, table, notes = _parts(fit)
-    body = table.to_html(float_format=_number, na_rep="-", border=0)
+    body = table.to_html(float_format=probability_text, na_rep="-", border=0)
     paragraphs = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
     # These classes keep MathJax from reading a label's dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore"><p>{heading}</p>{body}{paragraphs}</div>'

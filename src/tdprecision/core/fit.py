@@ -11,6 +11,7 @@ import pandas as pd
 
 from tdprecision.core import display, stopping
 from tdprecision.core.arrays import FloatArray, IntArray
+from tdprecision.core.chains import label_index
 from tdprecision.core.diagnostics import Diagnostic
 from tdprecision.core.inputs import listing
 from tdprecision.core.limits import MAX_PAIRWISE_MODELS, whole_number
@@ -62,7 +63,7 @@ class Fit:
         """By label: visits, frequency, and the mean, SD and quantiles of the probability."""
         table = self._table(self.draws, self._visits, quantiles)
         table.insert(0, "visits", self._visits.astype(np.int64))
-        return table.set_axis(_index(self.labels, "model"))
+        return table.set_axis(label_index(self.labels, "model"))
 
     def probability(self, models: Any) -> Estimate:
         """The probability of a model, or of a set of models, summed within each draw."""
@@ -83,7 +84,7 @@ class Fit:
         included = np.zeros((len(self.labels), indicators.shape[1]))
         included[self._visited] = indicators.to_numpy(float)
         table = self._table(self.draws @ included, self._visits @ included, quantiles)
-        return table.set_axis(_index(indicators.columns, "variable"))
+        return table.set_axis(label_index(indicators.columns, "variable"))
 
     def bayes_factor(self, numerator: Any, denominator: Any, *, log: bool = False) -> Estimate:
         """Posterior odds over prior odds. Either side may be a set of models."""
@@ -113,7 +114,7 @@ class Fit:
             pd.DataFrame(describe(_ratio(evidence[:, [k]], evidence, log), quantiles))
             for k in range(n)
         ]
-        sides = [_index(self.labels, "numerator"), _index(self.labels, "denominator")]
+        sides = [label_index(self.labels, "numerator"), label_index(self.labels, "denominator")]
         table = pd.concat(tables).set_axis(pd.MultiIndex.from_product(sides))
         return table[~np.eye(n, dtype=bool).ravel()]
 
@@ -129,7 +130,7 @@ class Fit:
         if not self.switches:
             table[:] = math.nan
         table.insert(0, "rank", np.arange(1, len(best) + 1))
-        return table.set_axis(_index([self.labels[m] for m in best], "model"))
+        return table.set_axis(label_index([self.labels[m] for m in best], "model"))
 
     def iterations_needed(
         self,
@@ -216,10 +217,6 @@ class Fit:
         for name, values in columns.items():
             values[constant] = frequency[constant] if name == "mean" else math.nan
         return pd.DataFrame({"frequency": frequency, **columns})
-
-
-def _index(labels: Iterable[Hashable], name: str) -> pd.Index:
-    return pd.Index(list(labels), name=name, tupleize_cols=False)
 
 
 def _ratio(above: FloatArray, below: FloatArray, log: bool) -> FloatArray:

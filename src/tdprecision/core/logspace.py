@@ -5,6 +5,7 @@ not where they alone connect two groups of models.
 """
 
 import numpy as np
+from scipy.special import softmax
 
 from tdprecision.core.arrays import BoolArray, FloatArray
 
@@ -31,9 +32,4 @@ def solve_in_logs(log_rates: FloatArray, stop: BoolArray) -> FloatArray:
     x = np.zeros(rates.shape[:2])
     for k in range(n - 2, -1, -1):
         x[:, k] = add.reduce(x[:, k + 1 :] + rates[:, k + 1 :, k], axis=1)
-    return normalised_exp(x)
-
-
-def normalised_exp(logs: FloatArray) -> FloatArray:
-    weights = np.exp(logs - logs.max(axis=1, keepdims=True))
-    return weights / weights.sum(axis=1, keepdims=True)
+    return softmax(x, axis=1)

@@ -13,7 +13,7 @@ from tdprecision.core.arrays import FloatArray, IntArray
 from tdprecision.core.loop import Loop, cut, solve_flows
 from tdprecision.core.spectrum import BLOCKS, spectrum_at_zero
 
-_LEAST_VARIANCE = 0.25  # Even a periodic chain's count depends on where the chain stops.
+LEAST_VARIANCE = 0.25  # Even a periodic chain's count depends on where the chain stops.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ def long_run(loop: Loop, models: IntArray) -> LongRun:
     weighted = loop.visits[:, None] * centred
     # The Poisson equation fixes its solution up to a constant; a tiny restart rate picks one.
     poisson = solve_flows(loop, 1e-9 * _exits(loop), weighted)
-    first_order = (weighted * (2 * poisson - centred)).sum(axis=0).clip(_LEAST_VARIANCE)
+    first_order = (weighted * (2 * poisson - centred)).sum(axis=0).clip(LEAST_VARIANCE)
 
     surplus, at_edges = cut(loop, _even_edges(loop, BLOCKS), models)
     power = _cosines(surplus + np.diff(poisson[at_edges], axis=0)) ** 2 / first_order

@@ -50,8 +50,6 @@ def markov_draws(
 ) -> FloatArray:
     """Stationary distributions (draws, models) of matrices with Dirichlet(counts + ε) rows."""
     n = counts.shape[0]
-    if n == 1:
-        return np.ones((draws, 1))
     if issparse(epsilon):
         counts, epsilon = csr_array(counts + epsilon), 0.0
     seeds = group_seeds(draws, rng)
@@ -98,9 +96,9 @@ def _choose_route(counts: csr_array, epsilon: float, pilot: IntArray) -> tuple[R
             "degenerate. Use the default epsilon, or run the sampler for longer."
         )
     pieces = expected_pieces(spread)
-    fragile = spread < 0.5 and not is_irreducible(counts >= _SAFE_SHAPE)
     # Underflow does no harm if observed moves lead from every model into one group of them.
-    traps = closed_classes(csr_array(counts >= _SAFE_SHAPE)) if fragile else [np.arange(n)]
+    traps = closed_classes(csr_array(counts >= _SAFE_SHAPE)) if spread < 0.5 else [np.arange(n)]
+    fragile = len(traps[0]) < n
     full = n <= max(pieces, _FEW_MODELS) or counts.nnz > n * n / 4 or n * pieces > MAX_PRIOR_PIECES
     if not full and (not fragile or (len(traps) == 1 and epsilon > 0)):
         seconds = 1e-8 * (n * (pieces + 5) + counts.nnz)
@@ -163,9 +161,8 @@ def _sparse_route(counts: csr_array, spread: float, recurrent: IntArray, pilot: 
     def route(seeds: IntArray, out: FloatArray, stop: BoolArray) -> None:
         for group in np.flatnonzero(~attempt(start_deep, seeds, out, stop)):
             one = slice(group, group + 1)
-            if stop[0] or (not start_deep and attempt(True, seeds[one], out[one], stop)[0]):
-                continue
-            if not stop[0]:
+            solved = not start_deep and attempt(True, seeds[one], out[one], stop)[0]
+            if not (solved or stop[0]):
                 draw_rates(posterior, seeds[group], scratch.rates)
                 _solve_in_full(posterior, scratch.rates, hub, out[group], stop)
 

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.sparse import coo_array, diags_array
 
 from tdprecision.core.arrays import FloatArray
+from tdprecision.core.chains import label_index
 from tdprecision.core.graph import is_irreducible
 from tdprecision.core.observed import observe
 from tdprecision.core.tally import Tally
@@ -43,7 +44,7 @@ def point_estimate(
         reversible = method == "reversible"
         weights = _reversible(tally) if reversible else stationary_distribution(tally.counts)
     by_label = dict(zip(tally.labels, weights / weights.sum(), strict=True))
-    index = pd.Index(list(observed.labels), name="model", tupleize_cols=False)
+    index = label_index(observed.labels, "model")
     return pd.Series([by_label.get(label, 0.0) for label in index], index, name=method)
 
 

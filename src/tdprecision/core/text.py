@@ -1,5 +1,6 @@
-"""Labels come from users' files, so every output format must keep them as inert text."""
+"""Labels and numbers as text. Labels come from users' files, so every format keeps them inert."""
 
+import math
 import re
 
 _LATEX = str.maketrans(
@@ -42,3 +43,17 @@ def for_spreadsheet(label: object) -> str:
         return text
     risky = text.lstrip().startswith(("=", "+", "-", "@")) or _LOOKS_NUMERIC.fullmatch(text)
     return "'" + text if risky else text
+
+
+def probability_text(value: float) -> str:
+    if math.isnan(value):
+        return "-"
+    return f"{value:.4f}" if value == 0 or value >= 5e-4 else f"{value:.1e}"
+
+
+def ess_text(ess: float) -> str:
+    return f"{ess:,.0f}" if math.isfinite(ess) else "undefined"
+
+
+def counted(count: int, noun: str, ending: str = "s") -> str:
+    return f"{count:,} {noun}{ending * (count != 1)}"

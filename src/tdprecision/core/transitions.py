@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from tdprecision.core.arrays import FloatArray, IntArray, Seed
+from tdprecision.core.chains import label_index
 from tdprecision.core.graph import closed_classes
 from tdprecision.core.jit import kernel
 from tdprecision.core.limits import MAX_TABLE_CELLS, whole_number
@@ -36,8 +37,8 @@ def transition_counts(
             f"A table of order {order} for {n:,} models is beyond the limit of "
             f"{MAX_TABLE_CELLS:,} cells. precision() needs no such table."
         )
-    index = pd.Index(list(observed.labels), tupleize_cols=False)
-    place = index.get_indexer(pd.Index(list(tally.labels), tupleize_cols=False))
+    index = label_index(observed.labels)
+    place = index.get_indexer(label_index(tally.labels))
     table = np.zeros((n**order, n), np.int64)
     if order == 1:
         cells = tally.counts.tocoo()
@@ -88,7 +89,7 @@ def simulate_chain(matrix: Any, iterations: int, *, start: Any = None, seed: See
     rows = np.split(rates.data, rates.indptr[1:-1])
     cumulative = np.concatenate([np.cumsum(row) / row.sum() for row in rows])
     chain = _walk(rates.indptr, rates.indices, cumulative, int(first), rng.random(iterations - 1))
-    return chain if labels is None else pd.Index(labels, tupleize_cols=False).to_numpy()[chain]
+    return chain if labels is None else label_index(labels).to_numpy()[chain]
 
 
 @kernel

@@ -171,16 +171,14 @@ def _is_cut(
     column = rows.columns[positions.index(width - 1)]
     seen = {clean(column.cells[code]) for code in np.unique(column.codes[:-1])}
     longer = next((text for text in sorted(seen) if text != ending and text.startswith(ending)), "")
-    if ending not in seen:
-        if longer or _breaks_pattern(ending, above):
-            return True
-        if not cells[-1].rstrip().endswith(b'"'):
-            text = f"no line end; {shown(ending)} was kept, but is new and could be cut short"
-            source.note(text, int(rows.lines[-1]))
-        return False
-    if longer and not cells[-1].rstrip().endswith(b'"'):
-        text = f"no line end; {shown(ending)} was kept, but could be the start of {shown(longer)}"
-        source.note(text, int(rows.lines[-1]))
+    is_new = ending not in seen
+    if is_new and (longer or _breaks_pattern(ending, above)):
+        return True
+    if (is_new or longer) and not cells[-1].rstrip().endswith(b'"'):
+        doubt = (
+            f"could be the start of {shown(longer)}" if longer else "is new and could be cut short"
+        )
+        source.note(f"no line end; {shown(ending)} was kept, but {doubt}", int(rows.lines[-1]))
     return False
 
 

@@ -51,10 +51,13 @@ def analyse_batch(
     """Store one row a replication and method, and one for each of their estimates."""
     source, settings = SOURCES[cell.condition.sampler], cell.condition.settings
     truth = true_probabilities(cell, truth_files)
+    followed = None
+    if truth is not None and "indicator" in cell.analysis.methods:
+        followed = set(true_values(cell, truth))
     wanted = _Wanted(
         compared_pairs(cell, truth),
         source.model_prior(settings) or {},
-        None if truth is None else set(true_values(cell, truth)),
+        followed,
         set(cell.analysis.truth) if isinstance(cell.analysis.truth, dict) else None,
     )
     batch = dict(read_batch(chain_file))
@@ -99,6 +102,7 @@ def fit_replication(cell: Cell, replication: int, method: str, chains: Chains) -
         method=method,
         draws=cell.analysis.draws,
         epsilon=cell.analysis.epsilon if method == "markov" else None,
+        model_prior=SOURCES[cell.condition.sampler].model_prior(cell.condition.settings),
         seed=cell.condition.stream(replication),
         threads=1,
         progress=False,
@@ -123,7 +127,7 @@ def _by_draws(
     if chains.indicators is not None:
         parts.append(_columns("inclusion", fit.inclusion()))
     if fit.switches:
-        parts += _bayes_factors(draws, models["target"].tolist(), wanted)
+        parts += _bayes_factors(fit, set(models["target"]), wanted.pairs)
     if fit.switches and method == "markov":
         models |= _ranks_of_leaders(draws, models["q50"])
         run["ess_early"] = _early_ess(draws, cell.analysis.epsilon)
@@ -135,20 +139,16 @@ def _columns(kind: str, table: pd.DataFrame) -> Columns:
     return {"kind": kind, "target": table.index.to_numpy(object), **numbers}
 
 
-def _bayes_factors(draws: FloatArray, labels: list[str], wanted: _Wanted) -> list[Columns]:
-    pairs = [pair for pair in wanted.pairs if set(pair) <= set(labels)]
+def _bayes_factors(fit: tp.Fit, visited: set[str], pairs: list[list[str]]) -> list[Columns]:
+    pairs = [pair for pair in pairs if visited.issuperset(pair)]
     if not pairs:
         return []
-    above, below = (
-        draws[:, [labels.index(m) for m in side]] / [wanted.prior.get(m, 1) for m in side]
-        for side in zip(*pairs, strict=True)
-    )
     names = np.array([pair_name(pair) for pair in pairs], object)
-    with np.errstate(all="ignore"):
-        return [
-            {"kind": "bayes_factor", "target": names, **describe(above / below)},
-            {"kind": "log_bayes_factor", "target": names, **describe(np.log(above / below))},
-        ]
+    parts = []
+    for kind, log in (("bayes_factor", False), ("log_bayes_factor", True)):
+        draws = np.column_stack([fit.bayes_factor(*pair, log=log).draws for pair in pairs])
+        parts.append({"kind": kind, "target": names, **describe(draws)})
+    return parts
 
 
 def _ranks_of_leaders(draws: FloatArray, medians: FloatArray) -> Columns:

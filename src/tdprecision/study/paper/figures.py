@@ -12,7 +12,7 @@ import tdprecision as tp
 from tdprecision.core.arrays import FloatArray
 from tdprecision.core.chains import Chains
 from tdprecision.core.plots import COLOURS, density
-from tdprecision.core.text import for_plot
+from tdprecision.core.text import ess_text, for_plot
 from tdprecision.study.analyse import fit_replication
 from tdprecision.study.outcomes import Outcome, pick
 from tdprecision.study.paper import autocorrelation, healy
@@ -37,8 +37,7 @@ def _first_chains(outcome: Outcome) -> Chains:
 
 
 def _first_ess(outcome: Outcome) -> str:
-    ess = outcome.runs["ess"].iloc[0]
-    return "undefined" if np.isnan(ess) else f"{ess:,.0f}"
+    return ess_text(outcome.runs["ess"].iloc[0])
 
 
 def _figure1(outcomes: Sequence[Outcome], stem: Path) -> None:
@@ -138,9 +137,7 @@ def _figure4(outcome: Outcome, stem: Path) -> None:
 def _figure5(outcome: Outcome, fits: Sequence[tuple[tp.Fit, dict[str, Any]]], stem: Path) -> None:
     pair = outcome.cell.analysis.bayes_factors[0]
     truth = healy.exact_bayes_factor(outcome, pair)
-    prior = outcome.cell.condition.settings["model_prior"] or dict.fromkeys(pair, 1)
-    odds = _curves(fits, lambda fit: fit.bayes_factor(*pair))
-    curves = [(draws * prior[pair[1]] / prior[pair[0]], style) for draws, style in odds]
+    curves = _curves(fits, lambda fit: fit.bayes_factor(*pair))
     with saved_figure(stem, 2.6, 0.7 * PAGE_WIDTH) as figure:
         axes = figure.subplots()
         _densities(axes, curves, truth, 0, float(f"{3.5 * truth:.1g}"))
