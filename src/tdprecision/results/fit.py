@@ -28,6 +28,7 @@ from tdprecision.messages import Message
 from tdprecision.results import sets
 from tdprecision.results.by_chain import models_by_chain
 from tdprecision.results.draws import Draws, in_pieces, summed
+from tdprecision.results.model_list import ModelList
 from tdprecision.results.model_sets import ModelSet, set_of
 from tdprecision.results.priors import ModelPrior, stated_odds
 from tdprecision.results.reportable import (
@@ -99,11 +100,7 @@ class Fit(Reportable):
     @cached_property
     def draws(self) -> FloatArray:
         """The draws of the probabilities, (draws, models), in the order of `labels`."""
-        if self.labels == self._tally.labels:
-            return self._draws.of(slice(None))
-        values = np.zeros((self._draws.count, len(self.labels)))
-        values[:, self._visited] = self._draws.of(slice(None))
-        return values
+        return self._models.spread(self._draws.of(slice(None)))
 
     @cached_property
     def warnings(self) -> tuple[Diagnostic, ...]:
@@ -145,7 +142,7 @@ class Fit(Reportable):
     @property
     def unvisited(self) -> tuple[Hashable, ...]:
         """The listed models that no chain visited. Their mean is 0, and their SD undefined."""
-        return tuple(self.labels[k] for k in np.flatnonzero(self._visits == 0))
+        return self._models.unvisited
 
     def summary(self, quantiles: Iterable[float] = QUANTILES) -> pd.DataFrame:
         """Each model's probability and its Monte Carlo error.
@@ -287,7 +284,8 @@ class Fit(Reportable):
                 f"All pairs are given for 2 to {MAX_PAIRWISE_MODELS} models, and there are {n:,}. "
                 "Ask for the pairs that you need."
             )
-        log_prior = np.where(self._visits > 0, self._prior.log_weights(self.labels), np.nan)
+        is_visited = self._models.visits > 0
+        log_prior = np.where(is_visited, self._prior.log_weights(self.labels), np.nan)
         unseen = self._unseen("model") if self._known_mixing else None
         below, tables = sets.SetDraws("", math.nan, self.draws, unseen), []
         for k in range(n):
@@ -322,7 +320,7 @@ class Fit(Reportable):
             1         2      1.0
         """
         best = self._best(whole_number(k, "k", 1))
-        table = pd.DataFrame(rank_stability(self.draws, self._visited[best]))
+        table = pd.DataFrame(rank_stability(self.draws, self._models.visited[best]))
         if not self.switches:
             table[:] = math.nan
         table.insert(0, "rank", np.arange(1, len(best) + 1))
@@ -347,7 +345,7 @@ class Fit(Reportable):
             chain
             1            5000  0.51  0.3
         """
-        shown = np.argsort(self._visited)
+        shown = np.argsort(self._models.visited)
         if k is not None:
             shown = np.argsort(-self._tally.visits, kind="stable")[: whole_number(k, "k", 1)]
         return models_by_chain(self._tally, shown)
@@ -459,21 +457,22 @@ class Fit(Reportable):
         """Of all models. With `leading`, only so many of the best get more than their frequency."""
         levels = quantile_names(quantiles)
         columns = {name: np.full(len(self.labels), math.nan) for name in ("mean", "sd", *levels)}
-        columns["mean"] = self._visits / self._visits.sum()
+        visits, visited = self._models.visits, self._models.visited
+        columns["mean"] = visits / visits.sum()
         limit = self._unseen("model").limit if self._known_mixing else None
-        models = np.arange(len(self._visited)) if leading is None else self._best(leading)
+        models = np.arange(len(visited)) if leading is None else self._best(leading)
         for some, draws in in_pieces(self._draws, models):
             for name, values in describe(draws, [*levels.values()], limit).items():
-                columns[name][self._visited[some]] = values
-        table = self._table(columns, self._visits)
+                columns[name][visited[some]] = values
+        table = self._table(columns, visits)
         # Weighted visits are rounded, but never to 0.
-        visits = np.ceil(self._visits - 0.5).clip(self._visits > 0)
-        table.insert(0, "visits", visits.astype(np.int64))
+        rounded = np.ceil(visits - 0.5).clip(visits > 0)
+        table.insert(0, "visits", rounded.astype(np.int64))
         return table.set_axis(label_index(self.labels, "model"))
 
     def _table(self, columns: dict[str, FloatArray], visits: FloatArray) -> pd.DataFrame:
         """What was never seen to change has no error bar, since zero would claim certainty."""
-        frequency = visits / self._visits.sum()
+        frequency = visits / self._models.visits.sum()
         constant = (frequency == 0) | (frequency == 1) | (self.switches == 0)
         for name, values in columns.items():
             values[constant] = frequency[constant] if name == "mean" else math.nan
@@ -482,7 +481,7 @@ class Fit(Reportable):
     def _of_best(self, k: int) -> pd.DataFrame:
         """The rows of the best `k` models, under the names that people know them by."""
         best = self._best(k)
-        table = self._summary(leading=k).assign(**self._own_errors).iloc[self._visited[best]]
+        table = self._summary(leading=k).assign(**self._own_errors).iloc[self._models.visited[best]]
         return table.set_axis(pd.Index([self._tally.name_of(m) for m in best], name="model"))
 
     @property
@@ -490,22 +489,23 @@ class Fit(Reportable):
         """Further columns for a summary, which only the calibrated method has."""
         if not isinstance(self._draws, CalibratedDraws):
             return {}
-        ess, few = np.full(len(self.labels), math.nan), np.zeros(len(self.labels), bool)
-        ess[self._visited] = self._draws.errors.ess
-        few[self._visited] = self._draws.errors.has_few_switches
-        return {"ess": ess, "few_switches": few}
+        errors, spread = self._draws.errors, self._models.spread
+        return {
+            "ess": spread(errors.ess, math.nan),
+            "few_switches": spread(errors.has_few_switches),
+        }
 
     def _best(self, k: int) -> IntArray:
         """Their positions among the visited models."""
         is_by_draws = self.switches and self.method != "calibrated"
         score = self._draws.of(slice(None)).mean(axis=0) if is_by_draws else self._tally.visits
-        return np.lexsort((self._visited, -score))[:k]
+        return np.lexsort((self._models.visited, -score))[:k]
 
     @property
     def _least_precise(self) -> Hashable:
         if isinstance(self._draws, CalibratedDraws):
             return self._tally.labels[self._draws.errors.scale.argmax()]
-        pieces = in_pieces(self._draws, np.arange(len(self._visited)))
+        pieces = in_pieces(self._draws, np.arange(len(self._models.visited)))
         variances = np.concatenate([draws.var(axis=0) for _, draws in pieces])
         return self._tally.labels[variances.argmax()]
 
@@ -518,12 +518,13 @@ class Fit(Reportable):
 
     def _set_of(self, models: Any) -> ModelSet:
         has_variables = self._tally.member_table is not None
-        return set_of(models, self._position, self._chains.names if has_variables else ())
+        return set_of(models, self._models.position, self._chains.names if has_variables else ())
 
     def _side(self, models: ModelSet) -> sets.SetDraws:
-        members = sorted(self._position[label] for label in models.among(self.labels))
-        share = self._visits[members].sum() / self._visits.sum()
-        draws = summed(self._draws, np.flatnonzero(np.isin(self._visited, members)))
+        members = models.among(self.labels)
+        visited, visits = self._models.in_tally(members), self._tally.visits
+        share = visits[visited].sum() / visits.sum()
+        draws = summed(self._draws, visited)
         unseen = None
         if self._known_mixing or not 0 < share < 1:
             unseen = self._unseen("model" if len(members) == 1 else None)
@@ -546,18 +547,5 @@ class Fit(Reportable):
         return measure_mixing(monitor_models(self._tally), self.ensemble)
 
     @cached_property
-    def _position(self) -> dict[Hashable, int]:
-        return {label: k for k, label in enumerate(self.labels)}
-
-    @cached_property
-    def _visited(self) -> IntArray:
-        """Where the tally's models stand in `labels`."""
-        if self.labels == self._tally.labels:
-            return np.arange(len(self.labels))
-        return np.array([self._position[label] for label in self._tally.labels])
-
-    @cached_property
-    def _visits(self) -> FloatArray:
-        visits = np.zeros(len(self.labels))
-        visits[self._visited] = self._tally.visits
-        return visits
+    def _models(self) -> ModelList:
+        return ModelList(self.labels, self._tally)

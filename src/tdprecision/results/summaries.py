@@ -64,25 +64,33 @@ def describe(
     draws: FloatArray, quantiles: Iterable[float] = QUANTILES, limit: Limit | None = None
 ) -> dict[str, FloatArray]:
     """The mean, SD and quantiles (q5, q50, …) of each column of `draws`."""
-    named = quantile_names(quantiles)
-    levels = np.array(list(named.values()))
-    size, n = draws.shape
-    below, share = np.divmod(levels * (size - 1), 1)
-    low = below.astype(int)
-    high = np.minimum(low + 1, size - 1)
-    table = np.empty((2 + len(levels), n))
-    width = max(8, _VALUES_AT_A_TIME // size)
-    for start in range(0, n, width):
-        part = slice(start, start + width)
-        # A vectorised sort of contiguous rows beats np.quantile's partition several times over.
-        block = draws[:, part].T.copy()
-        block.sort(axis=1)
-        with np.errstate(invalid="ignore", over="ignore"):
-            table[0, part], table[1, part] = block.mean(axis=1), block.std(axis=1, ddof=1)
-            table[2:, part] = (block[:, low] + share * (block[:, high] - block[:, low])).T
+    levels = quantile_names(quantiles)
+    width = max(8, _VALUES_AT_A_TIME // len(draws))
+    starts = range(0, max(draws.shape[1], 1), width)
+    pieces = [describe_sorted(sorted_rows(draws[:, k : k + width]), levels) for k in starts]
+    table = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
     if limit is not None:
-        table[2:] = np.reshape([*map(limit, table[2:], levels)], table[2:].shape)
-    return dict(zip(["mean", "sd", *named], table, strict=True))
+        table |= {name: limit(table[name], level) for name, level in levels.items()}
+    return table
+
+
+def sorted_rows(draws: FloatArray) -> FloatArray:
+    """Each column of `draws` as a sorted row. That takes less time than `np.quantile` does."""
+    rows = draws.T.copy()
+    rows.sort(axis=1)
+    return rows
+
+
+def describe_sorted(rows: FloatArray, levels: dict[str, float]) -> dict[str, FloatArray]:
+    """As `describe`, for `sorted_rows`. A quantile is interpolated between two neighbours."""
+    last = rows.shape[1] - 1
+    with np.errstate(invalid="ignore", over="ignore"):
+        table = {"mean": rows.mean(axis=1), "sd": rows.std(axis=1, ddof=1)}
+        for name, level in levels.items():
+            position, share = divmod(level * last, 1)
+            below, above = rows[:, int(position)], rows[:, min(int(position) + 1, last)]
+            table[name] = below + share * (above - below)
+    return table
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -45,7 +45,7 @@ from tdprecision.kernels.variates import ONE, fill_gamma, random_bits, seeded, t
 LAST_SHARE = 1e-10  # Once less than this share of a prior mass is left, it stays whole.
 # Later pieces are lighter, and the solver visits them less often. A tier ends where the log of
 # the share that is left has about this mean.
-_TIER_ENDS = (-3, -9, -19)
+_TIER_ENDS = (-4, -9, -19)
 TIERS = len(_TIER_ENDS) + 1
 _HALF = 2**32 - 1  # Half of a word gives a piece its cell, and the other half its size.
 _UNDERFLOW = 1e-290

@@ -31,7 +31,7 @@ from tdprecision.markov.algorithm1_draws.rates import TIERS, Rates, rotate
 
 TOLERANCE = 1e-6
 _CORE_SWEEPS = 3
-_PERIODS = (1, 2, 6, 12)  # In rounds: how often each tier of pieces is brought up to date.
+_PERIODS = (1, 3, 6, 12)  # In rounds: how often each tier of pieces is brought up to date.
 # Measuring c for one more round costs as much as a round of x, which about halves δ. So it stops
 # once c / k no longer doubles, if c / k is large enough for a δ that rounding permits.
 _ENOUGH_REACH = 1e-4

@@ -6,10 +6,14 @@ study asks for it, and a changed one never meets the files of the old one.
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+
+# What an analysis finds beside the error bars. Together they cost more than a small fit does.
+EXTRAS = ("warnings", "ranks", "early_ess")
 
 
 def digest(value: Any) -> str:
@@ -53,14 +57,14 @@ class Analysis:
     bayes_factors: list[list[str]]
     truth: dict[str, float] | str | None  # The probabilities, or the name of their job.
     thin: int = 1  # With k, the analysis sees the first iteration and every kth after it.
-    brief: bool = False  # Without the warnings, ranks and early ESS, which cost as much as a fit.
+    without: Sequence[str] = ()  # The `EXTRAS` that no table of this study shows.
 
     @property
     def name(self) -> str:
         fields = asdict(self)
         # Batches that were stored before there were these two fields keep their names.
-        if self.thin == 1 and not self.brief:
-            del fields["thin"], fields["brief"]
+        if self.thin == 1 and not self.without:
+            del fields["thin"], fields["without"]
         return f"{'-'.join(self.methods)}-{digest(fields)}"
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from tdprecision.study.config.conditions import Cell, Condition, Study, digest, to_json
+from tdprecision.study.config.conditions import EXTRAS, Cell, Condition, Study, digest, to_json
 from tdprecision.study.config.grid import Truths, expand
 from tdprecision.study.config.schema import ConfigError, checked
 from tdprecision.study.sources import SOURCES
@@ -18,6 +18,14 @@ CHANGED_PAPER = "runs/changed-paper"
 _PAPER_METHODS = ["markov", "iid"]
 _OTHER_METHODS = ["indicator", "calibrated"]
 _CALIBRATED_PAPER_STUDIES = ("autocorrelation", "healy", "heart_own_mode")
+# What the paper's tables, and the calibration's, show of each study beside its error bars.
+_SHOWN_EXTRAS = {
+    "traces": ("early_ess",),
+    "autocorrelation": ("warnings",),
+    "healy": ("warnings", "early_ess"),
+    "heart": ("ranks", "early_ess"),
+    "heart_own_mode": ("warnings", "early_ess"),
+}
 
 
 @dataclass(frozen=True)
@@ -82,11 +90,13 @@ def read_design(
         entries = {name: {**entry, "name": name} for name, entry in config["paper"].items()}
         entries["heart_own_mode"] = {**entries["heart"], **entries["heart_own_mode"]}
         for name, entry in entries.items():
-            paper[name] = expand(entry, f"paper.{name}", seed, truths, _PAPER_METHODS)
+            study = expand(entry, f"paper.{name}", seed, truths, _PAPER_METHODS)
+            paper[name] = _with_extras(study, _SHOWN_EXTRAS[name])
     if "calibration" in build:
         calibration = [_with_other_methods(paper[name]) for name in _CALIBRATED_PAPER_STUDIES]
         methods = [*_PAPER_METHODS, *_OTHER_METHODS]
-        calibration += _listed(config, "calibration", seed, truths, methods)
+        cases = _listed(config, "calibration", seed, truths, methods)
+        calibration += [_with_extras(case, ["warnings"]) for case in cases]
     studies = _listed(config, "studies", seed, truths, None) if "studies" in build else []
     if not paper and not studies:
         raise ConfigError("build: there is nothing to build, as studies is empty.")
@@ -97,7 +107,7 @@ def read_design(
     if "claims" in build and not changed:  # A claim is about the paper's settings, and no others.
         for name, entry in config["claims"].items():
             study = expand({**entry, "name": name}, f"claims.{name}", seed, truths)
-            claims.append(_briefly(study))
+            claims.append(_with_extras(study, []))
     elif set(build) == {"claims"}:
         raise ConfigError(f"build: the claims need the published settings of paper.{changed[0]}.")
     protected = output.resolve() in (Path.cwd(), fingerprint_file.resolve().parents[2])
@@ -145,8 +155,9 @@ def _listed(
     return studies
 
 
-def _briefly(study: Study) -> Study:
-    cells = [replace(cell, analysis=replace(cell.analysis, brief=True)) for cell in study.cells]
+def _with_extras(study: Study, shown: Sequence[str]) -> Study:
+    others = [extra for extra in EXTRAS if extra not in shown]
+    cells = [replace(cell, analysis=replace(cell.analysis, without=others)) for cell in study.cells]
     return replace(study, cells=cells)
 
 

@@ -14,7 +14,7 @@ import tdprecision as tp
 from tdprecision.chains import Chains
 from tdprecision.common.arrays import FloatArray
 from tdprecision.results.model_sets import ModelSet
-from tdprecision.results.summaries import Limit, describe, rank_stability
+from tdprecision.results.summaries import Limit, describe, describe_sorted, rank_stability
 from tdprecision.study.config.conditions import Cell
 from tdprecision.study.jobs import store
 from tdprecision.study.jobs.indicator import by_indicators
@@ -26,7 +26,8 @@ from tdprecision.study.sources import SOURCES
 _PUBLISHED_TOLERANCE = 0.1
 _DESCRIBED_MODELS = 5 * LEADING_MODELS
 _KEY = ("replication", "method")
-_SUMMARY = ("mean", "sd", "q5", "q50", "q95")
+_LEVELS = {"q5": 0.05, "q50": 0.5, "q95": 0.95}
+_SUMMARY = ("mean", "sd", *_LEVELS)
 _RANKS = ("rank_sd", "p_same_rank", "p_top")
 _BLANK_RUN = {"error": "", "warnings": ""} | dict.fromkeys(
     ("models", "switches", "ess", "ess_early"), math.nan
@@ -106,7 +107,7 @@ def _by_draws(
     }
     # Where i.i.d. only serves as a foil for other methods, no table has its costly warnings.
     is_foil = method == "iid" and len(cell.analysis.methods) > 1
-    if not (is_foil or cell.analysis.brief):
+    if not (is_foil or "warnings" in cell.analysis.without):
         run["warnings"] = " ".join(warning.code for warning in fit.warnings)
     parts = [models]
     if own.sets:
@@ -123,11 +124,11 @@ def _by_draws(
         parts.append({"kind": kinds, "target": targets, **numbers, **bounds})
     if fit.switches and own.pairs:
         parts += _bayes_factors(fit, own)
-    # Only the paper's tables and a study's own show these two. The calibration's do not.
-    are_shown = not (cell.analysis.brief or "calibrated" in cell.analysis.methods)
-    if fit.switches and method == "markov" and are_shown:
-        models |= _ranks_of_leaders(draws, models["q50"])
-        run["ess_early"] = early_ess(draws, cell.analysis.epsilon)
+    if fit.switches and method == "markov":
+        if "ranks" not in cell.analysis.without:
+            models |= _ranks_of_leaders(draws, models["q50"])
+        if "early_ess" not in cell.analysis.without:
+            run["ess_early"] = early_ess(draws, cell.analysis.epsilon)
     return run, parts
 
 
@@ -195,10 +196,11 @@ def _bayes_factors(fit: tp.Fit, own: Estimands) -> list[Columns]:
     names = [pair_name(own.labels[[a, b]].tolist()) for a, b in own.pairs]
     sides = ((fit.labels[a], fit.labels[b]) for a, b in own.pairs)
     estimates = [fit.bayes_factor(*pair, log=True) for pair in sides]
-    logs = np.column_stack([estimate.draws for estimate in estimates])
-    of_logs = describe(logs)
+    # The exponential keeps the order, so one sort serves both scales.
+    logs = np.sort([estimate.draws for estimate in estimates], axis=1)
+    of_logs = describe_sorted(logs, _LEVELS)
     with np.errstate(over="ignore"):
-        plain = describe(np.exp(logs))
+        plain = describe_sorted(np.exp(logs), _LEVELS)
         if fit.method == "calibrated":  # Its ends reach further than its draws.
             for name in ("q5", "q95"):
                 of_logs[name] = np.array([estimate.summary()[name] for estimate in estimates])
