@@ -61,11 +61,27 @@ paper:
 # The runs that the paper's claims need beside its own. Each is an ordinary study: give it a name,
 # and it can stand under `studies`. Those that change only the analysis reuse the paper's chains.
 claims:
-  priors:  # Is ε = 0 unstable, and does ε matter less as the run grows?
+  zero_epsilon:  # Is ε = 0 unstable? At 1,000 iterations only one run in 200 shows it.
+    <<: *mixture
+    beta: 0.8
+    iterations: [100, 1000]
+    method: [markov, iid]
+    epsilon: [0, 0.000001, default]
+    replications: 3000
+    batch: 2500
+    draws: 1000
+  priors:  # Does ε matter less as the run grows?
     <<: *mixture
     beta: 0.8
     iterations: [100, 1000, 10000]
-    epsilon: [0, 0.000001, default]
+    epsilon: [0.000001, default]
+    draws: 1000
+  merged_counts:  # Is it invalid to merge models, even those of a first-order chain?
+    sampler: birth_death
+    probabilities: &counts [0.05, 0.15, 0.26, 0.22, 0.14, 0.09, 0.05, 0.025, 0.015]
+    move: 0.3
+    iterations: 10000
+    replications: 500
     draws: 1000
   summed_chains:  # Can the counts of independent chains be summed?
     <<: *mixture
@@ -76,16 +92,20 @@ claims:
   few_draws:  # Are 1,000 draws enough for an SD?
     <<: *healy
     draws: 1000
-  two_models: &two_models  # Is a rare model's Bayes factor more precise from a rerun?
+  five_models: &five_models  # How precise is a rare model's Bayes factor?
     <<: *healy
-    models: {A: [condition], B: [antitoxin]}
     scheme: km98
-    bayes_factors: [[A, B]]
-    replications: 256
+    replications: 1500
+    batch: 1500
     draws: 1000
+  two_models: &two_models  # Is it more precise from a rerun?
+    <<: *five_models
+    models: {A: [condition], B: [antitoxin]}
+    bayes_factors: [[A, B]]
   two_models_balanced:  # The same, with prior odds that offset a first run's Bayes factor.
     <<: *two_models
     model_prior: {A: 1, B: 40}
+    replications: 256
   thinned_healy:  # What does thinning do to the method?
     <<: *healy
     thin: [1, 10, 100]
@@ -120,7 +140,7 @@ calibration:
     draws: 2000
   - name: birth_death
     sampler: birth_death
-    probabilities: [0.05, 0.15, 0.26, 0.22, 0.14, 0.09, 0.05, 0.025, 0.015]
+    probabilities: *counts
     move: 0.3
     iterations: 10000
     replications: 500

@@ -175,10 +175,10 @@ def undefined(name: str, size: int, reason: str) -> Estimate:
 def rank_stability(draws: FloatArray, best: IntArray) -> dict[str, FloatArray]:
     """How well the draws keep the models `best`, in that order, at the top."""
     k = len(best)
-    own = draws[:, best]
     if k <= 32:
-        rivals = draws[:, draws.max(axis=0) > own.min()]
-        ranks = 1 + np.column_stack([(rivals > own[:, [m]]).sum(axis=1) for m in range(k)])
+        own = draws.T[best]
+        rivals = draws.T[(draws > own.min(axis=0)[:, None]).any(axis=0)]
+        ranks = 1 + np.column_stack([(rivals > model).sum(axis=0) for model in own])
     else:
         ranks = np.array([1 + np.searchsorted(np.sort(-row), -row[best]) for row in draws])
     same = ranks == np.arange(1, k + 1)

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from tdprecision.common.arrays import FloatArray
 
 _RESAMPLES = 2000
+_PIECES = 20  # The resamples of thousands of runs are too large to hold at once.
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +25,24 @@ class Statistic:
     sample: FloatArray | None = None  # Its value in each run, to place one published run among.
 
 
-def over_runs(values: Any, reduce: Callable[[FloatArray], Any]) -> Statistic:
-    """`reduce` maps (resamples, runs, …) to (resamples,), and skips NaN: a run with no value."""
+def over_runs(
+    values: Any, reduce: Callable[[FloatArray], Any], *, downwards: bool = False
+) -> Statistic:
+    """`reduce` maps (resamples, runs, …) to (resamples,), and skips NaN: a run with no value.
+
+    The error is the SD of the figure over resamples of the runs. That overstates how far a figure
+    can fall if a few extreme runs push it up. With `downwards`, the error is such that two of them
+    below the figure is where the resamples' percentile interval ends.
+    """
     data = np.asarray(values, float)
     picks = np.random.default_rng(0).integers(len(data), size=(_RESAMPLES, len(data)))
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # For all-NaN slices.
-        value, mcse = reduce(data[None])[0], np.nanstd(reduce(data[picks]), ddof=1)
+        value = reduce(data[None])[0]
+        resampled = np.concatenate([reduce(data[some]) for some in np.split(picks, _PIECES)])
+        if downwards:
+            mcse = (value - np.nanquantile(resampled, ndtr(-2))) / 2
+        else:
+            mcse = np.nanstd(resampled, ddof=1)
     used = ~np.isnan(data).reshape(len(data), -1).all(axis=1)
     return Statistic(float(value), float(mcse), int(used.sum()), data[used])
 

@@ -49,6 +49,16 @@ def test_the_figures_and_their_errors_match_normal_theory():
         assert figure.mcse == pytest.approx(error, rel=0.12)
 
 
+def test_one_wild_run_does_not_hide_that_a_spread_is_larger():
+    """Without that run the ratio is exactly 1.01, and a third of the resamples leave it out."""
+    rival = pd.DataFrame(np.random.default_rng(1).normal(size=RUNS))
+    wider = 1.01 * rival
+    wider.iloc[0] = 100.0
+    figure = spread_ratio(wider, rival)
+    assert figure.value > 2
+    assert figure.value - 2 * figure.mcse == pytest.approx(1.01)
+
+
 def test_a_rule_fails_on_chains_for_which_its_claim_is_false(outcomes_of):
     """Summed counts cannot cover where a hidden state gives each chain a long memory."""
     studies = {"summed_chains": outcomes_of(**HIDDEN, chains=2)}

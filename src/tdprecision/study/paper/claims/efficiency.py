@@ -38,7 +38,7 @@ def a_rerun_with_two_models_helps(studies: Studies) -> Iterator[ClaimPart]:
 
     The paper does not say what prior odds the rerun should have, so both choices count.
     """
-    with_all = one_cell(studies["healy"], scheme="km98")
+    with_all = one_cell(studies["five_models"])
     for study, name in _RERUNS.items():
         rerun = one_cell(studies[study])
         (pair,) = rerun.cell.analysis.bayes_factors

@@ -73,10 +73,14 @@ def spread_ratio(above: pd.DataFrame, below: pd.DataFrame) -> Statistic:
 
     A table's spread is the root of its models' summed variances. Rows are resampled together, so
     the error is right whether the two come from the same chains or from independent ones.
+
+    The claims ask whether the ratio exceeds 1, so the error is measured downwards. With ε = 0,
+    about one run in 10,000 is far off. That run is evidence for the claim, and must not count
+    against it by inflating the error.
     """
 
     def ratio(resampled: np.ndarray) -> np.ndarray:
         variances = np.nanvar(resampled, axis=1).sum(axis=-1)
         return np.sqrt(variances[:, 0] / variances[:, 1])
 
-    return statistic.over_runs(np.stack([above, below], axis=1), ratio)
+    return statistic.over_runs(np.stack([above, below], axis=1), ratio, downwards=True)

@@ -1,10 +1,11 @@
 """Section 2.1's claims about the prior ε on the transitions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import pandas as pd
 
+from tdprecision.study.jobs.outcomes import Outcome
 from tdprecision.study.paper import statistic
 from tdprecision.study.paper.claims.figures_of_runs import (
     Studies,
@@ -26,12 +27,11 @@ _CLOSE_SHIFT = 0.5
 
 def zero_is_unstable(studies: Studies) -> Iterator[ClaimPart]:
     """On the stickiest chains of Figures 1 and 2, since the paper does not say which it tried."""
-    for figure in ("traces", "autocorrelation"):
-        beta = studies["priors"][0].cell.condition.settings["beta"]
-        frequencies = one_cell(studies[figure], "iid", beta=beta)
-        length = frequencies.cell.condition.settings["iterations"]
+    outcomes = studies["zero_epsilon"]
+    for length in _lengths(outcomes):
+        frequencies = one_cell(outcomes, "iid", iterations=length)
         zero, limit, default = (
-            one_cell(studies["priors"], iterations=length, epsilon=epsilon)
+            one_cell(outcomes, iterations=length, epsilon=epsilon)
             for epsilon in (0, _NEARLY_ZERO, "default")
         )
         degenerate = statistic.mean(zero.runs["error"].str.contains("reducible"))
@@ -58,8 +58,11 @@ def matters_less_in_longer_runs(studies: Studies) -> Iterator[ClaimPart]:
         )
         return (limit - default).abs().sum(axis=1) / 2
 
-    lengths = sorted({outcome.cell.varied["iterations"] for outcome in studies["priors"]})
-    for short, long in pairwise(lengths):
+    for short, long in pairwise(_lengths(studies["priors"])):
         shrinkage = statistic.ratio(statistic.mean(effect(long)), statistic.mean(effect(short)))
         what = f"The effect of ε at {long:,} iterations over that at {short:,}"
         yield difference(what, shrinkage, high=1)
+
+
+def _lengths(outcomes: Sequence[Outcome]) -> list[int]:
+    return sorted({outcome.cell.varied["iterations"] for outcome in outcomes})
