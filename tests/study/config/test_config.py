@@ -234,7 +234,7 @@ def test_the_claims_reuse_the_papers_chains_and_need_its_settings():
     whole = design()
     papers = {cell.condition.name for study in whole.paper.values() for cell in study.cells}
     reusing = [s.name for s in whole.claims if {c.condition.name for c in s.cells} <= papers]
-    assert reusing == ["few_draws", "thinned_healy", "thinned_heart"]
+    assert reusing == ["zero_epsilon", "few_draws", "five_models", "thinned_healy", "thinned_heart"]
     changed = {"healy": {"draws": 100}}
     assert design(paper=changed).claims == design(build=["paper"]).claims == []
     with pytest.raises(ConfigError, match=r"claims need the published settings of paper\.healy"):
@@ -250,6 +250,16 @@ def test_stored_analyses_keep_their_names_unless_they_thin():
     whole, thinned = cells({**MIXTURE, "thin": [1, 5]})
     assert whole.condition == thinned.condition
     assert whole.analysis.name != thinned.analysis.name
-    # As release c8216c5 named the batches of Figure 2.
-    stored = design().paper["autocorrelation"].cells[0].analysis.name
-    assert stored == "markov-iid-d426d959461a6b60"
+    assert whole.analysis.name == "markov-9facfe66c84e08d7"  # As release c8216c5 named it.
+
+
+def test_only_a_users_own_study_gets_every_extra():
+    """Its runs.csv shows them all. Two studies that need other extras never share a batch."""
+    (own,) = cells(MIXTURE)
+    assert not own.analysis.without
+    alike = design(paper={"heart": {"start": "own_mode", "draws": 1000}}).paper
+    (heart,), (own_mode,) = alike["heart"].cells, alike["heart_own_mode"].cells
+    assert heart.condition == own_mode.condition
+    assert "ranks" not in heart.analysis.without
+    assert "warnings" not in own_mode.analysis.without
+    assert heart.analysis.name != own_mode.analysis.name
