@@ -72,22 +72,38 @@ def _keep_time(depths: list[dict[bytes, float]]) -> bool:
 
 def _measured(newick: bytes) -> tuple[dict[bytes, float], float, frozenset[bytes]]:
     """Each tip's distance from the root, the shorter branch at the root, and one side of it."""
-    open_nodes: list[list[tuple[dict[bytes, float], float]]] = [[]]
+    parents, lengths, tips = _nodes(newick)
+    # A node comes after its parent, so one pass finds its depth and the root's child above it.
+    depths, sides = [0.0] * len(parents), list(range(len(parents)))
+    for node, parent in enumerate(parents[1:], 1):
+        depths[node] = depths[parent] + lengths[node]
+        sides[node] = sides[parent] if parent else node
+    shortest = min(length for length, parent in zip(lengths, parents, strict=True) if parent == 0)
+    first_side = sides[tips[min(tips)]]
+    side = frozenset(name for name, node in tips.items() if sides[node] == first_side)
+    return {name: depths[node] for name, node in tips.items()}, shortest, side
+
+
+def _nodes(newick: bytes) -> tuple[list[int], list[float], dict[bytes, int]]:
+    """Each node's parent and branch length, and the tips' nodes by name. The root is node 0."""
+    parents: list[int] = []
+    lengths: dict[int, float] = {}
+    tips: dict[bytes, int] = {}
+    open_node = latest = -1
     follows_node = False
     for token in _TOKEN.findall(newick):
         if token == b"(":
-            open_nodes.append([])
+            parents.append(open_node)
+            open_node = len(parents) - 1
         elif token == b")":
-            children = open_nodes.pop()
-            depths = {tip: x + length for own, length in children for tip, x in own.items()}
-            open_nodes[-1].append((depths, 0.0))
-        elif token.startswith(b":") and open_nodes[-1]:
-            open_nodes[-1][-1] = (open_nodes[-1][-1][0], _length(token[1:]))
-        elif token.strip() not in (b",", b"") and not follows_node:
-            open_nodes[-1].append(({token.strip(): 0.0}, 0.0))
+            latest, open_node = open_node, parents[open_node]
+        elif token.startswith(b":"):
+            lengths[latest] = _length(token[1:])
+        elif token.strip() not in (b",", b"") and not follows_node and open_node >= 0:
+            parents.append(open_node)
+            latest = tips[token.strip()] = len(parents) - 1
         follows_node = token == b")"
-    side = min((own for own, _ in children), key=min)
-    return depths, min(length for _, length in children), frozenset(side)
+    return parents, [lengths.get(node, 0.0) for node in range(len(parents))], tips
 
 
 def _length(text: bytes) -> float:
