@@ -166,6 +166,11 @@ def model_name(variables: Sequence[Hashable], is_included: Iterable[bool]) -> st
     return " + ".join(map(str, compress(variables, is_included))) or "(none)"
 
 
+def name_of_bits(variables: Sequence[Hashable], label: Hashable) -> str:
+    """The same for a model's label, which has a 0 or a 1 for each variable."""
+    return model_name(variables, (bit == "1" for bit in str(label)))
+
+
 def name_of_model(labels: Sequence[Hashable], members: Members | None, model: int) -> str:
     if members is None or members.table is None:
         return str(labels[model])

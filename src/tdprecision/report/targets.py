@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from tdprecision.chains import model_name
+from tdprecision.chains import name_of_bits
 from tdprecision.checks.run_length import UNKNOWN, Slowest
 from tdprecision.messages import Vocabulary, in_words, message_of
 from tdprecision.report.questions import Questions
@@ -116,5 +116,5 @@ def _name(fit: Fit, models: ModelSet) -> str:
     members = fit._tally.members
     if members is None or members.table is None:
         return models.name
-    names = (model_name(members.names, map("1".__eq__, str(label))) for label in models.named)
+    names = (name_of_bits(members.names, label) for label in models.named)
     return ModelSet(tuple(names)).name

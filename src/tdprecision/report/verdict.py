@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import pandas as pd
+
 from tdprecision.chains import Chains
 from tdprecision.checks.diagnostics import is_stuck
 from tdprecision.common.text import rough_ess, two_digits
@@ -52,21 +54,10 @@ def judge(
     if "short_run" in codes:
         return verdict("caution", Message("short", longer=longer))
     if more:
-        row = targets.iloc[needed.index(more)]
-        is_ess = row["label"] == "ESS"
-        now = rough_ess(min(row["current"], row["slowest_ess"])) if is_ess else ""
-        what = "the least ESS" if is_ess else f"the {row['name']}"
-        now = now or two_digits(row["current"])
-        values = {"what": what, "now": now, "target": row["target"], "longer": longer}
-        # The stopping rule also allows for an SD that is underrated.
-        looks_met = not is_ess and row["current"] <= row["target"]
-        return verdict(
-            "caution", Message("perhaps_imprecise" if looks_met else "imprecise", **values)
-        )
-    if targets["reason"].notna().any():
-        return verdict(
-            "caution", Message("target_unknown", reason=targets["reason"].dropna().iloc[0])
-        )
+        return verdict("caution", _missed_target(targets.iloc[needed.index(more)], longer))
+    reasons = targets["reason"].dropna()
+    if len(reasons):
+        return verdict("caution", Message("target_unknown", reason=reasons.iloc[0]))
     if codes and findings.method != "calibrated":
         return verdict("caution", Message("misleading"))
     if codes:
@@ -74,6 +65,17 @@ def judge(
     limit = "one_chain" if len(chains.lengths) < 2 else "several_chains"
     code = "long_enough_if_calibrated" if replaces_papers else "long_enough"
     return verdict("long_enough", Message(code, limit=Message(limit)))
+
+
+def _missed_target(row: pd.Series, longer: str) -> str:
+    """`row` is the one in the table of targets that needs the most further iterations."""
+    values = {"target": row["target"], "longer": longer}
+    if row["label"] == "ESS":
+        least = min(row["current"], row["slowest_ess"])
+        return Message("imprecise", what="the least ESS", now=rough_ess(least), **values)
+    # The stopping rule also allows for an SD that is underrated, so one can look as if it is met.
+    code = "perhaps_imprecise" if row["current"] <= row["target"] else "imprecise"
+    return Message(code, what=f"the {row['name']}", now=two_digits(row["current"]), **values)
 
 
 def how_much_longer(rows: int, chains: Chains, vocabulary: Vocabulary) -> str:

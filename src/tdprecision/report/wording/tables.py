@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tdprecision.chains import model_name
+from tdprecision.chains import name_of_bits
 from tdprecision.common.text import counted, probability_text, rough_ess, two_digits
 from tdprecision.report import TOP
 from tdprecision.report.by_chain import by_chain
@@ -62,7 +62,7 @@ def model_names(report: Report, labels: pd.Series) -> list[str]:
     """Models of indicators go by their variables. Any other label is its own name."""
     if report.topologies or not report.chains.names:
         return [*labels]
-    names = (model_name(report.chains.names, map("1".__eq__, label)) for label in labels)
+    names = (name_of_bits(report.chains.names, label) for label in labels)
     return [cells.shortened(name, _LONGEST_NAME) for name in names]
 
 
