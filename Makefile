@@ -15,7 +15,7 @@ quick: $(VENV)
 	$(SNAKEMAKE) --configfile config/quick.yaml
 
 test: $(VENV)
-	.venv/bin/pytest --numprocesses logical --maxprocesses 4 --dist loadfile
+	.venv/bin/pytest --numprocesses logical --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)
 	.venv/bin/ruff check

@@ -96,12 +96,17 @@ def many_models(checkouts: list[Path]) -> np.ndarray:
 
 
 def tenfold(checkouts: list[Path], sizes: list[int]) -> dict[int, np.ndarray]:
-    """By the number of models: the median CPU seconds of a fit with 500 draws in each checkout."""
+    """By the number of models: the CPU seconds of a fit with 500 draws, (turns, checkouts).
+
+    Each turn takes every size, so that the sizes too share the machine's drift.
+    """
     with tempfile.TemporaryDirectory() as folder:
         installs = [Install(checkout, folder) for checkout in checkouts]
-        chain, seconds = f"{folder}/chain.npy", {}
-        for models in sizes:
+        chains = {models: f"{folder}/{models}.npy" for models in sizes}
+        for models, chain in chains.items():
             np.save(chain, workloads.chain_of_ten_rows_a_model(models))
-            turns = [[float(one.python("-c", _FIT, chain)) for one in installs] for _ in range(3)]
-            seconds[models] = np.median(turns, axis=0)
-        return seconds
+        seconds = {models: [] for models in sizes}
+        for _ in range(3):
+            for models, chain in chains.items():
+                seconds[models].append([float(one.python("-c", _FIT, chain)) for one in installs])
+        return {models: np.array(turns) for models, turns in seconds.items()}

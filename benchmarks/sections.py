@@ -9,6 +9,7 @@ import draws
 import in_turn
 import jump
 import logistic
+import numpy as np
 import pandas as pd
 import reading
 import scale
@@ -195,12 +196,14 @@ def tenfold(other: Path | None) -> str:
     smaller = [2000, 5000]
     checkouts = [ROOT, other] if other else [ROOT]
     names = ["tdprecision", commit(other)] if other else ["tdprecision"]
-    seconds = in_turn.tenfold(checkouts, [*smaller, *(10 * models for models in smaller)])
+    seconds = in_turn.tenfold(checkouts, [k * models for models in smaller for k in (1, 10)])
     rows = []
     for models in smaller:
         row = {"Models, with ten rows each": f"{models:,} and {10 * models:,}"}
-        for name, few, many in zip(names, seconds[models], seconds[10 * models], strict=True):
-            row[name] = f"{duration(few)} and {against(many, few)}"
+        for name, few, many in zip(names, seconds[models].T, seconds[10 * models].T, strict=True):
+            small, large, ratios = np.median(few), np.median(many), many / few
+            row[name] = f"{duration(small)} and {against(large, small)}"
+            row[f"{name}, range of 3 turns"] = f"{ratios.min():.0f}× to {ratios.max():.0f}×"
         rows.append(row)
     return table(rows)
 

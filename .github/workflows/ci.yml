@@ -38,5 +38,5 @@ jobs:
           cache: pip
       - run: 'python -m pip install --only-binary :all: ".[dev]"'
       - run: tdprecision --example
-      - run: python -m pytest --numprocesses logical --dist loadfile --ignore tests/samplers
+      - run: python -m pytest --numprocesses logical --dist loadfile --no-loadscope-reorder --ignore tests/samplers
           --ignore tests/study --ignore tests/workflow --ignore tests/test_project.py

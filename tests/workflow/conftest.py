@@ -1,3 +1,4 @@
+import compileall
 import multiprocessing
 import re
 import shutil
@@ -71,6 +72,8 @@ class Project:
 
 @pytest.fixture(scope="module")
 def project(root, tmp_path_factory):
+    # Where Python may not write bytecode by itself, every job would compile the package again.
+    compileall.compile_dir(root / "src", quiet=2)
     folder = tmp_path_factory.mktemp("project")
     for name in ("config", "workflow", "profiles", "results", "figures"):
         shutil.copytree(root / name, folder / name)

@@ -28,7 +28,7 @@ def in_the_checkout(root, monkeypatch):
 
 
 def read(name):
-    return yaml.safe_load(Path(name).read_text())
+    return yaml.load(Path(name).read_text(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def design(**changes):

@@ -3,6 +3,7 @@
 import difflib
 import math
 from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,17 @@ class ConfigError(ValueError):
 def checked(config: Any, schema_file: Path) -> dict[str, Any]:
     """A plain copy of `config` with text keys, or one error that lists every fault."""
     plain = _plain(config, [])
-    schema = yaml.safe_load(schema_file.read_text(encoding="utf-8"))
+    schema = _parsed(schema_file.read_text(encoding="utf-8"))
     errors = Draft202012Validator(schema).iter_errors(plain)
     faults = list(dict.fromkeys(fault for error in errors for fault in _faults(error)))
     if faults:
         raise ConfigError("\n".join(faults))
     return plain
+
+
+@cache
+def _parsed(text: str) -> Any:
+    return yaml.safe_load(text)
 
 
 def _plain(value: Any, path: list[Any]) -> Any:
