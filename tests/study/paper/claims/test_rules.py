@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from tdprecision.study.paper import statistic
-from tdprecision.study.paper.claims import error_bars
+from tdprecision.study.paper.claims import error_bars, refits
 from tdprecision.study.paper.claims.figures_of_runs import (
     sd_over_spread,
     shift_in_sds,
@@ -74,3 +74,19 @@ def test_thinning_removes_the_memory_that_a_first_order_chain_misses(outcomes_of
         lag_one = 0.36 * persistence
         assumed, true = (1 + lag_one) / (1 - lag_one), 1 + 2 * lag_one / (1 - persistence)
         assert abs(row.sd_ratio - np.sqrt(assumed / true)) < 4 * row.sd_ratio_mcse
+
+
+def test_merged_counts_fall_as_short_as_the_transition_matrix_says(outcomes_of):
+    """Both long-run variances follow from the matrix. The tolerance is 4 errors."""
+    pi, is_high = np.full(6, 1 / 6), np.arange(6) >= 3
+    steps = (np.eye(6, k=1) + np.eye(6, k=-1)) / 2
+    matrix = steps + np.diag(1 - steps.sum(axis=1))
+    centred = is_high - 0.5
+    true = pi @ (centred * (2 * np.linalg.solve(np.eye(6) - matrix + pi, centred) - centred))
+    lag_one = pi @ (centred * (matrix @ centred)) / 0.25
+    assumed = 0.25 * (1 + lag_one) / (1 - lag_one)
+    keys = {"sampler": "birth_death", "iterations": 4000, "replications": 200}
+    (outcome,) = outcomes_of(**keys, probabilities=pi.tolist())
+    figure = next(refits.merging_is_invalid({"merged_counts": [outcome]})).figure
+    assert abs(figure.value - np.sqrt(assumed / true)) < 4 * figure.mcse
+    assert figure.value + 4 * figure.mcse < 1
