@@ -224,13 +224,13 @@ def files() -> str:
 
 
 def workflow(other: Path | None) -> str:
-    own = whole_workflow.stages(ROOT)
+    own, *others = whole_workflow.stages([ROOT, other] if other else [ROOT])
     rows = [
         {"Target": row["target"], "Wall time": duration(row["seconds"]), "Peak MB": row["peak_mb"]}
         for row in own
     ]
     if other:
-        for row, ours, theirs in zip(rows, own, whole_workflow.stages(other), strict=True):
+        for row, ours, theirs in zip(rows, own, others[0], strict=True):
             row[commit(other)] = against(theirs["seconds"], ours["seconds"])
     return table(rows)
 

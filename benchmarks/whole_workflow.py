@@ -4,31 +4,69 @@ import contextlib
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
 
 
-def _run(folder: Path, *arguments: str) -> tuple[float, float]:
-    """Wall seconds, and the peak of the summed memory of Snakemake and its jobs."""
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", "--quiet", "all", *arguments]
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen(
-        command, cwd=folder, env={**os.environ, "PYTHONPATH": str(folder / "src")}
-    )
-    while process.poll() is None:
+# A shared machine's speed drifts by a third within minutes, but hardly within one such turn.
+_TURN_SECONDS = 3
+_POLL_SECONDS = 0.25
+
+
+@dataclass
+class _Run:
+    """Wall seconds count only while it has the machine. The memory is summed over its processes."""
+
+    process: psutil.Popen
+    seconds: float = 0
+    peak_mb: float = 0
+
+
+def _started(folder: Path, command: list[str]) -> _Run:
+    """Paused, in a process group of its own."""
+    environment = os.environ | {"PYTHONPATH": str(folder / "src")}
+    environment.pop("XLA_FLAGS", None)  # Our own setting must not speed up another checkout.
+    process = psutil.Popen(command, cwd=folder, env=environment, start_new_session=True)
+    os.killpg(process.pid, signal.SIGSTOP)
+    return _Run(process)
+
+
+def _take_a_turn(run: _Run) -> None:
+    os.killpg(run.process.pid, signal.SIGCONT)
+    start = time.perf_counter()
+    while run.process.poll() is None and time.perf_counter() - start < _TURN_SECONDS:
         with contextlib.suppress(psutil.Error):
-            family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(member.memory_info().rss for member in family))
-        time.sleep(0.25)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return time.perf_counter() - start, peak / 1e6
+            family = [run.process, *run.process.children(recursive=True)]
+            run.peak_mb = max(run.peak_mb, sum(own.memory_info().rss for own in family) / 1e6)
+        time.sleep(_POLL_SECONDS)
+    if run.process.poll() is None:
+        os.killpg(run.process.pid, signal.SIGSTOP)
+    elif run.process.returncode:
+        raise subprocess.CalledProcessError(run.process.returncode, run.process.args)
+    run.seconds += time.perf_counter() - start
+
+
+def _snakemake_in_turns(folders: list[Path], *arguments: str) -> list[_Run]:
+    """The checkouts take turns with the whole machine, so that its drift affects them alike."""
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", "--quiet", "all", *arguments]
+    runs = [_started(folder, command) for folder in folders]
+    try:
+        while unfinished := [run for run in runs if run.process.poll() is None]:
+            for run in unfinished:
+                _take_a_turn(run)
+    finally:
+        for run in runs:
+            if run.process.poll() is None:
+                os.killpg(run.process.pid, signal.SIGKILL)
+    return runs
 
 
 @contextlib.contextmanager
@@ -50,20 +88,32 @@ def seconds_of_tests(checkout: Path) -> float:
     (options,) = re.findall(r"^\t\.venv/bin/pytest (.*)", makefile, re.MULTILINE)
     with _fresh_copy(checkout) as folder:
         environment = {**os.environ, "PYTHONPATH": str(folder / "src")}
+        environment.pop("XLA_FLAGS", None)
         start = time.perf_counter()
         command = [sys.executable, "-m", "pytest", "--quiet", *options.split()]
         subprocess.run(command, cwd=folder, env=environment, check=True)
         return time.perf_counter() - start
 
 
-def stages(checkout: Path) -> list[dict]:
-    with _fresh_copy(checkout) as folder:
-        paper, rest = _run(folder, "--config", "build=[paper]"), _run(folder)
+def stages(checkouts: list[Path]) -> list[list[dict]]:
+    """For each checkout: the paper, and then everything."""
+    with contextlib.ExitStack() as stack:
+        folders = [stack.enter_context(_fresh_copy(checkout)) for checkout in checkouts]
+        papers = _snakemake_in_turns(folders, "--config", "build=[paper]")
+        print("The paper took", [round(run.seconds) for run in papers], "seconds.", flush=True)
+        rests = _snakemake_in_turns(folders)
     return [
-        {"target": "The paper's tables and figures", "seconds": paper[0], "peak_mb": paper[1]},
-        {
-            "target": "Everything that `make` builds",
-            "seconds": paper[0] + rest[0],
-            "peak_mb": max(paper[1], rest[1]),
-        },
+        [
+            {
+                "target": "The paper's tables and figures",
+                "seconds": paper.seconds,
+                "peak_mb": paper.peak_mb,
+            },
+            {
+                "target": "Everything that `make` builds",
+                "seconds": paper.seconds + rest.seconds,
+                "peak_mb": max(paper.peak_mb, rest.peak_mb),
+            },
+        ]
+        for paper, rest in zip(papers, rests, strict=True)
     ]
