@@ -15,7 +15,6 @@ from pathlib import Path
 
 import psutil
 
-
 # A shared machine's speed drifts by a third within minutes, but hardly within one such turn.
 _TURN_SECONDS = 3
 _POLL_SECONDS = 0.25
