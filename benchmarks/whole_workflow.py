@@ -29,11 +29,15 @@ class _Run:
     peak_mb: float = 0
 
 
-def _started(folder: Path, command: list[str]) -> _Run:
-    """Paused, in a process group of its own."""
+def _environment(folder: Path) -> dict[str, str]:
     environment = os.environ | {"PYTHONPATH": str(folder / "src")}
     environment.pop("XLA_FLAGS", None)  # Our own setting must not speed up another checkout.
-    process = psutil.Popen(command, cwd=folder, env=environment, start_new_session=True)
+    return environment
+
+
+def _started(folder: Path, command: list[str]) -> _Run:
+    """Paused, in a process group of its own."""
+    process = psutil.Popen(command, cwd=folder, env=_environment(folder), start_new_session=True)
     os.killpg(process.pid, signal.SIGSTOP)
     return _Run(process)
 
@@ -86,11 +90,9 @@ def seconds_of_tests(checkout: Path) -> float:
     makefile = (checkout / "Makefile").read_text(encoding="utf-8")
     (options,) = re.findall(r"^\t\.venv/bin/pytest (.*)", makefile, re.MULTILINE)
     with _fresh_copy(checkout) as folder:
-        environment = {**os.environ, "PYTHONPATH": str(folder / "src")}
-        environment.pop("XLA_FLAGS", None)
         start = time.perf_counter()
         command = [sys.executable, "-m", "pytest", "--quiet", *options.split()]
-        subprocess.run(command, cwd=folder, env=environment, check=True)
+        subprocess.run(command, cwd=folder, env=_environment(folder), check=True)
         return time.perf_counter() - start
 
 
