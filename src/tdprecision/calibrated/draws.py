@@ -30,8 +30,9 @@ class CalibratedDraws:
         centre: (models,). The frequencies, less any bias from the chains' starts.
         directions: (models, ν). The coefficients, scaled to length 1.
         variance: (models,). The squared scale of the t distribution, relative to the centre.
-        normals: (ν, draws).
         inflation: (draws,). ν over a χ², which turns the normal distribution into a t.
+        t_variates: (ν, draws). Standard normals, times the root of the inflation.
+        mean_square: (draws,). That of each draw's ν variates.
         totals: (draws,). The sums of all models' weights, which divide them.
     """
 
@@ -39,8 +40,9 @@ class CalibratedDraws:
     centre: FloatArray
     directions: FloatArray
     variance: FloatArray
-    normals: FloatArray
     inflation: FloatArray
+    t_variates: FloatArray
+    mean_square: FloatArray
     totals: FloatArray
 
     @property
@@ -55,14 +57,13 @@ class CalibratedDraws:
 
     def weights(self, models: IntArray | slice, draws: slice) -> FloatArray:
         """(models, draws). A cubed normal is nearly a gamma variate (Wilson & Hilferty 1931)."""
-        normals, inflation = self.normals[:, draws], self.inflation[draws]
         sd = np.sqrt(self.variance[models])[:, None] / 3
-        roots = (sd * self.directions[models]) @ (np.sqrt(inflation) * normals)
+        roots = (sd * self.directions[models]) @ self.t_variates[:, draws]
         # Few models each get Jeffreys' half visit. Hundreds of such halves would drain the best
         # models, so the more models there are, the nearer each is to keeping its mean.
         keeps_mean = max(0, 1 - _FEW_MODELS / len(self.centre))
-        roots += 1 + sd**2 * ((1 - keeps_mean) / 2 * inflation)
-        roots -= keeps_mean * np.minimum(sd**2 * (inflation * (normals**2).mean(axis=0)), 0.3)
+        roots += 1 + sd**2 * ((1 - keeps_mean) / 2 * self.inflation[draws])
+        roots -= keeps_mean * np.minimum(sd**2 * self.mean_square[draws], 0.3)
         np.maximum(roots, 0.05, out=roots)  # A weight must stay positive, for its log.
         return self.centre[models, None] * roots * roots * roots
 
@@ -90,10 +91,19 @@ def calibrated_draws(
     swing = 2 * frequencies[best] @ np.minimum(relative[best], 1)
     relative *= 1 + swing**2
 
-    normals = rng.standard_normal((mixing.dof, draws))
+    variates = rng.standard_normal((mixing.dof, draws))
     inflation = mixing.dof / rng.chisquare(mixing.dof, draws)
-    directions = (slow / lengths).T
-    found = CalibratedDraws(errors, centre, directions, relative, normals, inflation, np.empty(0))
+    variates *= np.sqrt(inflation)
+    found = CalibratedDraws(
+        errors=errors,
+        centre=centre,
+        directions=(slow / lengths).T,
+        variance=relative,
+        inflation=inflation,
+        t_variates=variates,
+        mean_square=np.einsum("ij,ij->j", variates, variates) / mixing.dof,
+        totals=np.empty(0),
+    )
     totals = np.empty(draws)
 
     def add_up(part: slice, stop: BoolArray) -> None:

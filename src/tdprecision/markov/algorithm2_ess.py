@@ -80,7 +80,7 @@ def _has_spread(mean_logs: FloatArray) -> bool:
 def _trigamma(x: Any) -> Any:
     """Ψ'(x) to four digits, which is all that a Newton step needs. SciPy's takes far longer."""
     beyond = x + 1.5
-    return x**-2.0 + (x + 1) ** -2.0 + 1 / (beyond + 1 / 12 / beyond)
+    return 1 / x**2 + 1 / (x + 1) ** 2 + 1 / (beyond + 1 / 12 / beyond)
 
 
 def _inverse_digamma(y: FloatArray, x: FloatArray | None = None) -> FloatArray:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from tdprecision.common.arrays import FloatArray
 from tdprecision.messages import Message
 from tdprecision.results.priors import LARGEST_LOG, PriorOdds, odds_text
-from tdprecision.results.summaries import Estimate, undefined
+from tdprecision.results.summaries import Estimate, quantile_of_sorted, sorted_rows, undefined
 from tdprecision.results.unseen import LEVEL, Unseen
 
 
@@ -30,6 +30,13 @@ class SetDraws:
     frequency: float
     draws: FloatArray
     unseen: Unseen | None
+
+    def quantile(self, level: float) -> FloatArray:
+        return quantile_of_sorted(self._sorted, level)
+
+    @cached_property
+    def _sorted(self) -> FloatArray:
+        return sorted_rows(self.draws)
 
 
 def probability(models: SetDraws) -> Estimate:
@@ -73,10 +80,10 @@ def bayes_factor(
     assert unseen is not None
     if above.frequency == 0:
         side, key = "below", "upper_bound"
-        bound = ratio(unseen.bound(), np.quantile(below.draws, 1 - LEVEL), odds.log, log)
+        bound = ratio(unseen.bound(), below.quantile(1 - LEVEL), odds.log, log)
     else:
         side, key = "above", "lower_bound"
-        bound = ratio(np.quantile(above.draws, 1 - LEVEL), unseen.bound(), odds.log, log)
+        bound = ratio(above.quantile(1 - LEVEL), unseen.bound(), odds.log, log)
     reason = f"{never}. {unseen.in_words('it', side, bound, log)}"
     return replace(undefined(name, size, reason), note=odds.remark, **{key: float(bound)})  # type: ignore[arg-type]
 
@@ -89,10 +96,10 @@ def limit_of_ratio(
         return quantile
     if level > 0.5:
         most = above.unseen.limit(np.zeros(1), level)
-        least = np.quantile(below.draws, 1 - level, axis=0)
+        least = below.quantile(1 - level)
         return np.maximum(quantile, ratio(most, least, log_odds, log))
     if level < 0.5:
-        least = np.quantile(above.draws, level, axis=0)
+        least = above.quantile(level)
         most = below.unseen.limit(np.zeros(1), 1 - level)
         return np.minimum(quantile, ratio(least, most, log_odds, log))
     return quantile

@@ -24,9 +24,9 @@ Limit = Callable[[FloatArray, float], FloatArray]
 def quantile_names(quantiles: Iterable[float]) -> dict[str, float]:
     """The levels, under their columns' names: q5, q50, …"""
     levels = np.atleast_1d(np.asarray(quantiles, dtype=float))
-    if levels.ndim != 1 or not ((levels >= 0) & (levels <= 1)).all():
+    if levels.ndim != 1 or not all(0 <= level <= 1 for level in levels.tolist()):
         raise ValueError("Quantiles must lie between 0 and 1.")
-    return {f"q{100 * level:.10g}": float(level) for level in levels}
+    return {f"q{100 * level:.10g}": level for level in levels.tolist()}
 
 
 def describe_proportions(
@@ -77,20 +77,23 @@ def describe(
 def sorted_rows(draws: FloatArray) -> FloatArray:
     """Each column of `draws` as a sorted row. That takes less time than `np.quantile` does."""
     rows = draws.T.copy()
-    rows.sort(axis=1)
+    rows.sort()
     return rows
 
 
 def describe_sorted(rows: FloatArray, levels: dict[str, float]) -> dict[str, FloatArray]:
-    """As `describe`, for `sorted_rows`. A quantile is interpolated between two neighbours."""
-    last = rows.shape[1] - 1
+    """As `describe`, for `sorted_rows`."""
     with np.errstate(invalid="ignore", over="ignore"):
         table = {"mean": rows.mean(axis=1), "sd": rows.std(axis=1, ddof=1)}
-        for name, level in levels.items():
-            position, share = divmod(level * last, 1)
-            below, above = rows[:, int(position)], rows[:, min(int(position) + 1, last)]
-            table[name] = below + share * (above - below)
-    return table
+        return table | {name: quantile_of_sorted(rows, level) for name, level in levels.items()}
+
+
+def quantile_of_sorted(rows: FloatArray, level: float) -> FloatArray:
+    """Along the last axis. As in `np.quantile`, it is interpolated between two neighbours."""
+    last = rows.shape[-1] - 1
+    position, share = divmod(level * last, 1)
+    below, above = rows[..., int(position)], rows[..., min(int(position) + 1, last)]
+    return below + share * (above - below)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -155,7 +158,8 @@ class Estimate:
             {'mean': 1.7, 'sd': 0.1, 'q5': 1.6, 'q95': 1.9}
         """
         columns = describe(self.draws[:, None], quantiles, self._limit)
-        return pd.Series({key: value[0] for key, value in columns.items()}, name=self.name)
+        values = np.concatenate(list(columns.values()))
+        return pd.Series(values, index=list(columns), name=self.name)
 
     def __repr__(self) -> str:
         if self.reason is not None:

@@ -14,7 +14,14 @@ import tdprecision as tp
 from tdprecision.chains import Chains
 from tdprecision.common.arrays import FloatArray
 from tdprecision.results.model_sets import ModelSet
-from tdprecision.results.summaries import Limit, describe, describe_sorted, rank_stability
+from tdprecision.results.summaries import (
+    QUANTILES,
+    Limit,
+    describe,
+    describe_sorted,
+    quantile_names,
+    rank_stability,
+)
 from tdprecision.study.config.conditions import Cell
 from tdprecision.study.jobs import store
 from tdprecision.study.jobs.indicator import by_indicators
@@ -26,7 +33,7 @@ from tdprecision.study.sources import SOURCES
 _PUBLISHED_TOLERANCE = 0.1
 _DESCRIBED_MODELS = 5 * LEADING_MODELS
 _KEY = ("replication", "method")
-_LEVELS = {"q5": 0.05, "q50": 0.5, "q95": 0.95}
+_LEVELS = quantile_names(QUANTILES)
 _SUMMARY = ("mean", "sd", *_LEVELS)
 _RANKS = ("rank_sd", "p_same_rank", "p_top")
 _BLANK_RUN = {"error": "", "warnings": ""} | dict.fromkeys(
@@ -152,9 +159,13 @@ def _take_from_fit(numbers: Columns, fit: tp.Fit, own: Estimands) -> None:
     for k in (k for k, (kind, _) in enumerate(own.sets) if kind == "at_most"):
         estimate = fit.probability(ModelSet(tuple(compress(fit.labels, own.inside[:, k]))))
         if estimate.reason is None:
-            numbers["q5"][k], numbers["q95"][k] = estimate.summary([0.05, 0.95]).iloc[2:]
+            numbers["q5"][k], numbers["q95"][k] = _interval(estimate)
         else:
             numbers["q5"][k], numbers["q95"][k] = estimate.lower_bound, estimate.upper_bound
+
+
+def _interval(estimate: tp.Estimate) -> FloatArray:
+    return estimate.summary([0.05, 0.95]).to_numpy()[-2:]
 
 
 def _take_from_inclusion(numbers: Columns, own: Estimands) -> str:
@@ -202,9 +213,9 @@ def _bayes_factors(fit: tp.Fit, own: Estimands) -> list[Columns]:
     with np.errstate(over="ignore"):
         plain = describe_sorted(np.exp(logs), _LEVELS)
         if fit.method == "calibrated":  # Its ends reach further than its draws.
-            for name in ("q5", "q95"):
-                of_logs[name] = np.array([estimate.summary()[name] for estimate in estimates])
-                plain[name] = np.exp(of_logs[name])
+            ends = np.array([_interval(estimate) for estimate in estimates])
+            of_logs["q5"], of_logs["q95"] = ends.T
+            plain["q5"], plain["q95"] = np.exp(ends.T)
     return [_rows("bayes_factor", names) | plain, _rows("log_bayes_factor", names) | of_logs]
 
 
