@@ -32,6 +32,7 @@ class _Run:
 def _environment(folder: Path) -> dict[str, str]:
     environment = os.environ | {"PYTHONPATH": str(folder / "src")}
     environment.pop("XLA_FLAGS", None)  # Our own setting must not speed up another checkout.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # Or every job would compile its imports.
     return environment
 
 

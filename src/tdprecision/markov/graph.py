@@ -20,6 +20,8 @@ def is_irreducible(moves: csr_array) -> bool:
 def closed_classes(moves: csr_array) -> list[IntArray]:
     """The groups of models that a chain never leaves once it is inside."""
     count, component = _components(moves)
+    if count == 1:
+        return [np.arange(len(component))]
     sources, targets = moves.nonzero()
     left = component[sources][component[sources] != component[targets]]
     return [np.flatnonzero(component == k) for k in np.setdiff1d(np.arange(count), left)]

@@ -1,6 +1,7 @@
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 from snakemake.utils import update_config
@@ -10,6 +11,7 @@ from tdprecision.study.config.schema import ConfigError
 from tdprecision.study.jobs.analyse import analyse_batch
 from tdprecision.study.jobs.simulate import simulate_batch
 from tdprecision.study.jobs.store import load
+from tdprecision.study.jobs.truth import compared_pairs
 
 SCHEMA = Path("workflow/schemas/config.schema.yaml")
 MIXTURE = {
@@ -263,3 +265,12 @@ def test_only_a_users_own_study_gets_every_extra():
     assert "ranks" not in heart.analysis.without
     assert "warnings" not in own_mode.analysis.without
     assert heart.analysis.name != own_mode.analysis.name
+
+
+def test_a_claims_study_compares_only_the_models_that_it_lists():
+    truth = pd.Series({"A+B": 0.5, "A": 0.3, "AB": 0.2})
+    whole = design()
+    few_draws = next(study for study in whole.claims if study.name == "few_draws")
+    listed = [["A+B", "AB"], ["A", "B"]]
+    assert compared_pairs(few_draws.cells[0], truth) == listed
+    assert compared_pairs(whole.paper["healy"].cells[0], truth) == [["A+B", "A"], *listed]

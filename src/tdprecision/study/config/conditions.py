@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 # What an analysis finds beside the error bars. Together they cost more than a small fit does.
-EXTRAS = ("warnings", "ranks", "early_ess")
+# "rivals" are the Bayes factors of the truly best model, beside those that the config lists.
+EXTRAS = ("warnings", "ranks", "early_ess", "rivals")
 
 
 def digest(value: Any) -> str:

@@ -27,9 +27,13 @@ class Outcome:
 
     def of(self, kind: str, target: str) -> pd.DataFrame:
         """One quantity in every replication. A model that a run never visits has mean 0."""
-        rows = self.estimates.iloc[self._rows.get((kind, target), [])]
-        table = rows.set_index("replication").reindex(self.runs.index)
-        if kind == "probability":
+        rows = self._rows.get((kind, target), [])
+        # Only the numbers are kept. The columns of text are slow to take, and say nothing new.
+        names = [name for name in self.estimates if name not in ("method", "kind", "target")]
+        numbers = {name: self.estimates[name].to_numpy()[rows] for name in names}
+        replications = numbers.pop("replication")
+        table = pd.DataFrame(numbers, index=replications).reindex(self.runs.index)
+        if kind == "probability" and len(rows) < len(table):
             table.loc[table["mean"].isna() & (self.runs["error"] == ""), "mean"] = 0.0
         return table
 

@@ -64,5 +64,6 @@ def load(path: str | Path, name: str) -> pd.DataFrame:
             table, _, column = key.partition("/")
             if table == name and "/" not in column:
                 values, levels = archive[key], archive.get(f"{key}/levels")
-                columns[column] = values if levels is None else levels.astype(object)[values]
+                # As an index, the few levels become pandas' text once, and not row by row.
+                columns[column] = values if levels is None else pd.Index(levels).take(values)
     return pd.DataFrame(columns)

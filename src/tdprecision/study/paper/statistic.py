@@ -38,7 +38,8 @@ def over_runs(
     picks = np.random.default_rng(0).integers(len(data), size=(_RESAMPLES, len(data)))
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # For all-NaN slices.
         value = reduce(data[None])[0]
-        resampled = np.concatenate([reduce(data[some]) for some in np.split(picks, _PIECES)])
+        pieces = (data.take(some, axis=0) for some in np.split(picks, _PIECES))
+        resampled = np.concatenate([reduce(piece) for piece in pieces])
         if downwards:
             mcse = (value - np.nanquantile(resampled, ndtr(-2))) / 2
         else:

@@ -63,7 +63,8 @@ def end_measures(
     """
 
     def by_run(name: str) -> np.ndarray:
-        return np.column_stack([runs.reindex(columns=[name]) for runs in estimates])
+        absent = np.full(len(estimates[0]), np.nan)
+        return np.column_stack([runs.get(name, absent) for runs in estimates])
 
     mean, bound, truth = by_run("mean"), by_run("bound"), np.array(truths)
     low = np.where(np.isnan(bound), by_run("q5"), np.minimum(mean, bound))

@@ -80,7 +80,8 @@ def spread_ratio(above: pd.DataFrame, below: pd.DataFrame) -> Statistic:
     """
 
     def ratio(resampled: np.ndarray) -> np.ndarray:
-        variances = np.nanvar(resampled, axis=1).sum(axis=-1)
+        by_model = np.ascontiguousarray(np.moveaxis(resampled, 1, -1))  # The runs last, for speed.
+        variances = np.nanvar(by_model, axis=-1).sum(axis=-1)
         return np.sqrt(variances[:, 0] / variances[:, 1])
 
     return statistic.over_runs(np.stack([above, below], axis=1), ratio, downwards=True)
