@@ -1,4 +1,7 @@
 # The costly work. Every study draws on these rules.
+#
+# The priorities keep every core busy to the end. The chains and the truths come first, so that no
+# long fit has to wait for one. The short jobs that write tables come last, and fill the gaps.
 
 
 rule record:
@@ -27,7 +30,7 @@ rule simulate:
         WORK / "{condition}/chains/{batch}.npz",
     log:
         WORK / "logs/simulate/{condition}/{batch}.log",
-    priority: 1  # With the chains made first, the run cannot end on one core that has both to do.
+    priority: 2
     threads: 1
     resources:
         mem_mb=1500,
@@ -45,6 +48,7 @@ rule truth:
         WORK / "truth/{condition}.npz",
     log:
         WORK / "logs/truth/{condition}.log",
+    priority: 2
     threads: 1
     resources:
         mem_mb=1500,
@@ -64,6 +68,7 @@ rule analyse:
         WORK / "{condition}/fits/{analysis}/{batch}.npz",
     log:
         WORK / "logs/analyse/{condition}/{analysis}/{batch}.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=1000,

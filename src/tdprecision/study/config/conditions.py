@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 # What an analysis finds beside the error bars. Together they cost more than a small fit does.
-# "rivals" are the Bayes factors of the truly best model, beside those that the config lists.
-EXTRAS = ("warnings", "ranks", "early_ess", "rivals")
+# "derived" quantities are sums over sets of models, and the Bayes factors of the truly best model.
+EXTRAS = ("warnings", "ranks", "early_ess", "derived")
 
 
 def digest(value: Any) -> str:

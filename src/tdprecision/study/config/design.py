@@ -21,10 +21,10 @@ _CALIBRATED_PAPER_STUDIES = ("autocorrelation", "healy", "heart_own_mode")
 # What the paper's tables, and the calibration's, show of each study beside its error bars.
 _SHOWN_EXTRAS = {
     "traces": ("early_ess",),
-    "autocorrelation": ("warnings", "rivals"),
-    "healy": ("warnings", "early_ess", "rivals"),
+    "autocorrelation": ("warnings", "derived"),
+    "healy": ("warnings", "early_ess", "derived"),
     "heart": ("ranks", "early_ess"),
-    "heart_own_mode": ("warnings", "early_ess", "rivals"),
+    "heart_own_mode": ("warnings", "early_ess", "derived"),
 }
 
 
@@ -96,7 +96,7 @@ def read_design(
         calibration = [_with_other_methods(paper[name]) for name in _CALIBRATED_PAPER_STUDIES]
         methods = [*_PAPER_METHODS, *_OTHER_METHODS]
         cases = _listed(config, "calibration", seed, truths, methods)
-        calibration += [_with_extras(case, ["warnings", "rivals"]) for case in cases]
+        calibration += [_with_extras(case, ["warnings", "derived"]) for case in cases]
     studies = _listed(config, "studies", seed, truths, None) if "studies" in build else []
     if not paper and not studies:
         raise ConfigError("build: there is nothing to build, as studies is empty.")

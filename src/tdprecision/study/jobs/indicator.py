@@ -30,7 +30,8 @@ def by_indicators(own: Estimands) -> tuple[Columns, list[Columns]]:
 
     mean = np.array([estimate for estimate, _ in series.values()])
     by_model = (values.astype(float) for _, values in series.values())
-    sd = np.array([indicator_mcse([x[z] for z in own.chains.codes]) or math.nan for x in by_model])
+    codes = [chain.astype(np.intp) for chain in own.chains.codes]  # As `take` needs them.
+    sd = np.array([indicator_mcse([x.take(z) for z in codes]) or math.nan for x in by_model])
     kinds, targets = np.array(list(series), object).reshape(-1, 2).T
     margin = ndtri(0.95) * sd
     numbers = {"mean": mean, "sd": sd, "q5": mean - margin, "q50": mean, "q95": mean + margin}

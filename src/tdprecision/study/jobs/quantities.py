@@ -58,7 +58,9 @@ def followed_in_batch(
         members = stored.get(replication)
         if of_all:
             members = of_all.of_models(everywhere.get_indexer(labels))
-        if known is None:
+        if "derived" in cell.analysis.without:
+            sets = []
+        elif known is None:
             sets = [("inclusion", str(name)) for name in members.names] if members else []
         else:
             sets = [target for target in known if target[0] in SET_KINDS]

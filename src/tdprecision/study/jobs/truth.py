@@ -52,7 +52,7 @@ def pair_name(pair: Sequence[str]) -> str:
 
 def compared_pairs(cell: Cell, probabilities: pd.Series | None) -> list[list[str]]:
     """The config's Bayes factors, and those of the truly best model against its closest rivals."""
-    if probabilities is None or "rivals" in cell.analysis.without:
+    if probabilities is None or "derived" in cell.analysis.without:
         return cell.analysis.bayes_factors
     best = _leading(probabilities)[: 1 + _RIVALS]
     pairs = [[best[0], rival] for rival in best[1:]]
