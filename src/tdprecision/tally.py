@@ -1,11 +1,12 @@
 """What the methods need to know about the visited models: visits and transition counts."""
 
+import operator
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import csr_array
 
 from tdprecision.chains import Chains, Members, name_of_model
 from tdprecision.common.arrays import BoolArray, FloatArray, IntArray
@@ -80,14 +81,19 @@ class Tally:
 
 def count_transitions(codes: Sequence[IntArray], n: int) -> csr_array:
     """Counts of i → j, summed over the chains and never across their ends."""
-    if n * n <= _BLOCK // 16:
-        flat = sum(np.bincount(pairs, minlength=n * n) for pairs in _pair_blocks(codes, n))
-        return csr_array(np.reshape(flat, (n, n)).astype(float))
-    counts = csr_array((n, n))
-    for pairs in _pair_blocks(codes, n):
+    parts = (_count_pairs(pairs, n) for pairs in _pair_blocks(codes, n))
+    return reduce(operator.add, parts)
+
+
+def _count_pairs(pairs: IntArray, n: int) -> csr_array:
+    if n * n <= len(pairs):  # A table of all cells is then the faster way, and no larger.
+        table = np.bincount(pairs)
+        cells = np.flatnonzero(table)
+        times = table[cells]
+    else:
         cells, times = np.unique(pairs, return_counts=True)
-        counts += coo_array((times.astype(float), np.divmod(cells, n)), shape=(n, n)).tocsr()
-    return counts
+    row_starts = np.searchsorted(cells, n * np.arange(n + 1))
+    return csr_array((times.astype(float), cells % n, row_starts), shape=(n, n))
 
 
 def _pair_blocks(codes: Sequence[IntArray], n: int) -> Iterator[IntArray]:

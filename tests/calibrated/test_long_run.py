@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import fft, sparse
 
 from tdprecision.calibrated import blocks as cutting
-from tdprecision.calibrated.long_run import coefficients
+from tdprecision.calibrated.long_run import coefficients, cosine_transform
 from tdprecision.calibrated.mixing import measure_mixing
 from tdprecision.calibrated.monitored import monitor_models
 from tdprecision.calibrated.quantities import (
@@ -97,3 +97,10 @@ def test_a_faint_slow_component_leaves_few_degrees_of_freedom():
     rng, emissions = np.random.default_rng(3), [[0.57, 0.43], [0.43, 0.57]]
     found = [dof_of(hidden_state(rng, 20_000, emissions, 0.999)) for _ in range(40)]
     assert np.median(found) <= 8
+
+
+@pytest.mark.parametrize("blocks", [1, 2, 3, 37, 512])
+def test_the_fast_transform_is_scipys(blocks):
+    values = np.random.default_rng(blocks).standard_normal((blocks, 3))
+    expected = fft.dct(values, axis=0)[1:] / np.sqrt(2)
+    np.testing.assert_allclose(cosine_transform(values), expected, rtol=0, atol=1e-12)

@@ -63,9 +63,12 @@ class CalibratedDraws:
         # models, so the more models there are, the nearer each is to keeping its mean.
         keeps_mean = max(0, 1 - _FEW_MODELS / len(self.centre))
         roots += 1 + sd**2 * ((1 - keeps_mean) / 2 * self.inflation[draws])
-        roots -= keeps_mean * np.minimum(sd**2 * self.mean_square[draws], 0.3)
+        if keeps_mean:
+            roots -= keeps_mean * np.minimum(sd**2 * self.mean_square[draws], 0.3)
         np.maximum(roots, 0.05, out=roots)  # A weight must stay positive, for its log.
-        return self.centre[models, None] * roots * roots * roots
+        roots *= np.square(roots)
+        roots *= self.centre[models, None]
+        return roots
 
 
 def calibrated_draws(

@@ -31,7 +31,21 @@ def cosines(blocks: int) -> FloatArray:
 
 def coefficients(series: Quantities, blocks: Blocks, count: int | None = None) -> FloatArray:
     """On the slowest `count` cosines, or on all: (cosines, k), in the scale of the means."""
-    return cosines(blocks.count)[:count] @ series.surplus(blocks) / series.iterations
+    surplus = series.surplus(blocks)
+    found = cosine_transform(surplus) if count is None else cosines(blocks.count)[:count] @ surplus
+    return found / series.iterations
+
+
+def cosine_transform(values: FloatArray) -> FloatArray:
+    """`cosines(blocks) @ values` for `values` (blocks, k), several times as fast by an FFT.
+
+    SciPy has this transform too, but importing it would delay every first answer.
+    """
+    blocks = len(values)
+    spectrum = np.fft.rfft(values, 2 * blocks, axis=0)[1:blocks]
+    # Each cosine is taken at the middle of a block, half a step after the FFT's own points.
+    half_step = np.exp(-0.5j * np.pi * np.arange(1, blocks) / blocks)
+    return np.sqrt(2) * (half_step[:, None] * spectrum).real
 
 
 def running_mean_squares(coefficients: FloatArray) -> FloatArray:
