@@ -224,14 +224,18 @@ def files() -> str:
 
 
 def workflow(other: Path | None) -> str:
-    own, *others = whole_workflow.stages([ROOT, other] if other else [ROOT])
-    rows = [
-        {"Target": row["target"], "Wall time": duration(row["seconds"]), "Peak MB": row["peak_mb"]}
-        for row in own
-    ]
-    if other:
-        for row, ours, theirs in zip(rows, own, others[0], strict=True):
-            row[commit(other)] = against(theirs["seconds"], ours["seconds"])
+    targets = {
+        "The paper's tables and figures": ["--config", "build=[paper]"],
+        "Everything that `make` builds": [],
+    }
+    rows = []
+    for target, arguments in targets.items():
+        ours, *others = whole_workflow.build_afresh([ROOT, other] if other else [ROOT], *arguments)
+        rows.append(
+            {"Target": target, "Wall time": duration(ours.seconds), "Peak MB": ours.peak_mb}
+        )
+        if other:
+            rows[-1][commit(other)] = against(others[0].seconds, ours.seconds)
     return table(rows)
 
 

@@ -21,7 +21,7 @@ _POLL_SECONDS = 0.25
 
 
 @dataclass
-class _Run:
+class Run:
     """Wall seconds count only while it has the machine. The memory is summed over its processes."""
 
     process: psutil.Popen
@@ -36,14 +36,14 @@ def _environment(folder: Path) -> dict[str, str]:
     return environment
 
 
-def _started(folder: Path, command: list[str]) -> _Run:
+def _started(folder: Path, command: list[str]) -> Run:
     """Paused, in a process group of its own."""
     process = psutil.Popen(command, cwd=folder, env=_environment(folder), start_new_session=True)
     os.killpg(process.pid, signal.SIGSTOP)
-    return _Run(process)
+    return Run(process)
 
 
-def _take_a_turn(run: _Run) -> None:
+def _take_a_turn(run: Run) -> None:
     os.killpg(run.process.pid, signal.SIGCONT)
     start = time.perf_counter()
     while run.process.poll() is None and time.perf_counter() - start < _TURN_SECONDS:
@@ -58,7 +58,7 @@ def _take_a_turn(run: _Run) -> None:
     run.seconds += time.perf_counter() - start
 
 
-def _snakemake_in_turns(folders: list[Path], *arguments: str) -> list[_Run]:
+def _snakemake_in_turns(folders: list[Path], *arguments: str) -> list[Run]:
     """The checkouts take turns with the whole machine, so that its drift affects them alike."""
     command = [sys.executable, "-m", "snakemake", "--cores", "2", "--quiet", "all", *arguments]
     runs = [_started(folder, command) for folder in folders]
@@ -97,25 +97,8 @@ def seconds_of_tests(checkout: Path) -> float:
         return time.perf_counter() - start
 
 
-def stages(checkouts: list[Path]) -> list[list[dict]]:
-    """For each checkout: the paper, and then everything."""
+def build_afresh(checkouts: list[Path], *arguments: str) -> list[Run]:
+    """Run Snakemake with these arguments in a fresh copy of each checkout."""
     with contextlib.ExitStack() as stack:
         folders = [stack.enter_context(_fresh_copy(checkout)) for checkout in checkouts]
-        papers = _snakemake_in_turns(folders, "--config", "build=[paper]")
-        print("The paper took", [round(run.seconds) for run in papers], "seconds.", flush=True)
-        rests = _snakemake_in_turns(folders)
-    return [
-        [
-            {
-                "target": "The paper's tables and figures",
-                "seconds": paper.seconds,
-                "peak_mb": paper.peak_mb,
-            },
-            {
-                "target": "Everything that `make` builds",
-                "seconds": paper.seconds + rest.seconds,
-                "peak_mb": max(paper.peak_mb, rest.peak_mb),
-            },
-        ]
-        for paper, rest in zip(papers, rests, strict=True)
-    ]
+        return _snakemake_in_turns(folders, *arguments)
