@@ -61,15 +61,18 @@ paper:
 # The runs that the paper's claims need beside its own. Each is an ordinary study: give it a name,
 # and it can stand under `studies`. Those that change only the analysis reuse the paper's chains.
 claims:
-  zero_epsilon:  # Is ε = 0 unstable? At 1,000 iterations only one run in 200 shows it.
+  zero_epsilon: &zero_epsilon  # Is ε = 0 unstable?
     <<: *mixture
     beta: 0.8
-    iterations: [100, 1000]
+    iterations: 100
     method: [markov, iid]
     epsilon: [0, 0.000001, default]
+    draws: 1000
+  zero_epsilon_long:  # At 1,000 iterations only one run in 200 shows it.
+    <<: *zero_epsilon
+    iterations: 1000
     replications: 3000
     batch: 2500
-    draws: 1000
   priors:  # Does ε matter less as the run grows?
     <<: *mixture
     beta: 0.8

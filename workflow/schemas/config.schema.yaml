@@ -26,8 +26,8 @@ properties:
   claims:
     type: object
     propertyNames:
-      enum: [zero_epsilon, priors, merged_counts, summed_chains, few_draws, five_models, two_models,
-        two_models_balanced, thinned_healy, thinned_heart]
+      enum: [zero_epsilon, zero_epsilon_long, priors, merged_counts, summed_chains, few_draws,
+        five_models, two_models, two_models_balanced, thinned_healy, thinned_heart]
       description: a study that the claims use (add others to studies)
     additionalProperties: {$ref: "#/$defs/study", required: [sampler]}
   calibration:

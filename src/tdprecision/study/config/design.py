@@ -17,6 +17,8 @@ from tdprecision.study.sources import SOURCES
 CHANGED_PAPER = "runs/changed-paper"
 _PAPER_METHODS = ["markov", "iid"]
 _OTHER_METHODS = ["indicator", "calibrated"]
+# As in the calibration's own cases. An interval's end then errs by a twentieth of an SD.
+_CALIBRATED_DRAWS = 2000
 _CALIBRATED_PAPER_STUDIES = ("autocorrelation", "healy", "heart_own_mode")
 # What the paper's tables, and the calibration's, show of each study beside its error bars.
 _SHOWN_EXTRAS = {
@@ -162,10 +164,11 @@ def _with_extras(study: Study, shown: Sequence[str]) -> Study:
 
 
 def _with_other_methods(study: Study) -> Study:
-    others = [
-        replace(cell, analysis=replace(cell.analysis, methods=_OTHER_METHODS, epsilon=None))
-        for cell in study.cells
-    ]
+    others = []
+    for cell in study.cells:
+        draws = min(cell.analysis.draws, _CALIBRATED_DRAWS)
+        analysis = replace(cell.analysis, methods=_OTHER_METHODS, epsilon=None, draws=draws)
+        others.append(replace(cell, analysis=analysis))
     return replace(study, cells=[*study.cells, *others])
 
 

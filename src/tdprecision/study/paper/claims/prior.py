@@ -27,12 +27,11 @@ _CLOSE_SHIFT = 0.5
 
 def zero_is_unstable(studies: Studies) -> Iterator[ClaimPart]:
     """On the stickiest chains of Figures 1 and 2, since the paper does not say which it tried."""
-    outcomes = studies["zero_epsilon"]
-    for length in _lengths(outcomes):
-        frequencies = one_cell(outcomes, "iid", iterations=length)
+    for outcomes in (studies["zero_epsilon"], studies["zero_epsilon_long"]):
+        frequencies = one_cell(outcomes, "iid")
+        length = frequencies.cell.condition.settings["iterations"]
         zero, limit, default = (
-            one_cell(outcomes, iterations=length, epsilon=epsilon)
-            for epsilon in (0, _NEARLY_ZERO, "default")
+            one_cell(outcomes, epsilon=epsilon) for epsilon in (0, _NEARLY_ZERO, "default")
         )
         degenerate = statistic.mean(zero.runs["error"].str.contains("reducible"))
         what = f"The share of runs of {length:,} iterations in which ε = 0 is degenerate"
