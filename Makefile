@@ -25,11 +25,17 @@ lint: $(VENV)
 	.venv/bin/mypy
 	.venv/bin/snakefmt --check Snakefile workflow
 
-check: all
+# The tables are forced, so that a file that was checked out or edited cannot stand in for the code's.
+check: $(VENV)
+	$(SNAKEMAKE) --forcerun paper_tables claims calibration_tables
 	.venv/bin/python -m tdprecision.study.paper.check \
 		results/comparison.csv config/published/known_differences.csv
 	.venv/bin/python -m tdprecision.study.paper.claims.check \
 		results/claims.csv config/claim_verdicts.csv
+	rm -rf build/committed && mkdir -p build/committed
+	git archive --output build/committed/results.tar HEAD results
+	tar --extract --directory build/committed --file build/committed/results.tar
+	.venv/bin/python -m tdprecision.study.paper.regression build/committed/results results
 
 benchmark: $(VENV)
 	.venv/bin/python benchmarks/run.py

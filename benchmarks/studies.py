@@ -75,7 +75,7 @@ def frozen_numbers(seeds: int) -> dict[str, tuple[int, int]]:
             Path(folder, "sticky.py").write_text(sampler)
             command = [program, "my.yaml", *arguments]
             done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-            if done.returncode and "beyond Monte Carlo error" not in done.stderr:
+            if done.returncode and "Monte Carlo error:" not in done.stderr:
                 raise RuntimeError(done.stderr)
             return not done.returncode
 

@@ -34,7 +34,8 @@ LAYERS = {
         ["__main__"],
     ],
     "study": [
-        ["project", "keys", "measures", "truth"],
+        ["project", "keys", "measures", "truth", "whereabouts"],
+        ["user_files"],
         ["user_code"],
         ["sources", "methods"],
         ["config"],

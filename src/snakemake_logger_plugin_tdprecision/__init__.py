@@ -20,7 +20,7 @@ _CHATTER = ("Assuming unrestricted", "Building DAG", "Select jobs", "Using shell
 _STEPS = 10  # Off a terminal, progress takes this many lines.
 _MOST_FAILURES = 3
 _CAUSE_LINES = 5
-_ERROR_LINES = 12
+_ERROR_LINES = 40
 _STATUS_WIDTH = 79  # A line that wraps cannot be overwritten.
 
 

@@ -1,8 +1,11 @@
+import shutil
+
 import pytest
 
 from tdprecision.study.config.conditions import to_json
 from tdprecision.study.config.design import read_design
 from tdprecision.study.config.plan import Plan
+from tdprecision.study.config.yaml_files import read_yaml
 from tdprecision.study.jobs.analyse import analyse_task
 from tdprecision.study.jobs.outcomes import load_studies
 from tdprecision.study.jobs.simulate import simulate_task
@@ -21,8 +24,8 @@ TASKS = {"simulate": simulate_task, "truth": truth_task, "analyse": analyse_task
 def run_jobs():
     """The outcomes of a design's studies by name, through the jobs' functions and no Snakemake."""
 
-    def run(design):
-        plan = Plan(design)
+    def run(design, plan=None):
+        plan = plan or Plan(design)
         for rule, task in TASKS.items():
             for marker in (marker for marker in plan.jobs if f"/jobs/{rule}/" in marker):
                 run_tasks(to_json(plan.jobs[marker]), task, marker)
@@ -56,6 +59,22 @@ def results_of(outcomes_of, tmp_path):
         outcomes = outcomes_of(**keys)
         write_tables(outcomes, tmp_path)
         return read_results(outcomes[0].study, tmp_path)
+
+    return write
+
+
+@pytest.fixture
+def results_in(root, run_jobs, tmp_path, monkeypatch):
+    """The results of each study in a copy of a folder of tests/data/studies."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(name):
+        shutil.copytree(root / "tests/data/studies" / name, tmp_path, dirs_exist_ok=True)
+        write.design, results = read_design({"build": ["studies"], **read_yaml("study.yaml")}), []
+        for study, outcomes in run_jobs(write.design).items():
+            write_tables(outcomes, tmp_path / study)
+            results.append(read_results(outcomes[0].study, tmp_path / study))
+        return results
 
     return write
 

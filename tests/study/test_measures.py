@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import stats
 
 from tdprecision.study import measures
@@ -65,20 +63,19 @@ def test_both_sides_of_a_ratio_rest_on_the_same_runs():
     assert measures.sd_over_spread(found.sd, found.estimate).value == pytest.approx(np.sqrt(0.5))
 
 
-@given(seed=st.integers(0, 2**32), share=st.floats(0, 1), cheats=st.booleans())
-def test_giving_no_interval_never_helps(seed, share, cheats):
-    """The second method is the first, but silent in random runs or in its worst ones."""
-    rng = np.random.default_rng(seed)
-    honest = normal_runs(rng, (40, 3))
-    scores = measures.interval_scores(honest.lower, honest.upper, 0, 0.9)
-    is_silent = scores > np.quantile(scores, share) if cheats else rng.random((40, 3)) < share
+@pytest.mark.parametrize("share", [0.1, 0.5, 1])
+def test_giving_no_interval_costs_what_the_bare_frequency_does(share):
+    """That is 20 times its absolute error. The tolerance is 4 errors."""
+    rng = np.random.default_rng(1)
+    honest = normal_runs(rng, (20_000,))
+    is_silent = rng.random(20_000) < share
     silent = Estimates(honest.truth, 0.9, *[np.where(is_silent, NAN, x) for x in (
         honest.estimate, honest.sd, honest.lower, honest.upper
     )])  # fmt: skip
-    first, second = measures.charged_scores([honest, silent], honest.estimate)
-    assert (first == scores).all()
-    assert (second >= first).all()
-    assert not np.isnan(measures.charged_scores([silent], honest.estimate)).any()
+    score = measures.mean(measures.charged_scores(silent, honest.estimate))
+    usual = measures.interval_scores(honest.lower, honest.upper, 0, 0.9).mean()
+    expected = share * 20 * stats.foldnorm(0.5).mean() + (1 - share) * usual
+    assert score.value == pytest.approx(expected, abs=4 * score.mcse)
 
 
 def test_the_jackknife_is_that_of_leaving_each_run_out():

@@ -1,4 +1,8 @@
-"""A study in its author's folder, through the command and as a module. These run in order."""
+"""A study in its author's folder, through the command and as a module. These run in order.
+
+Beside its replications, each condition makes one again when it is new, and one before each later
+run.
+"""
 
 import os
 import subprocess
@@ -8,7 +12,6 @@ import pandas as pd
 import pytest
 
 from tdprecision.study import SNAKEFILE
-from tdprecision.study.command import snakemake_arguments
 
 FILES = {
     "lib/steps.py": "LENGTH = 300\n",
@@ -73,9 +76,9 @@ def stored(folder, method):
 
 def test_the_command_runs_the_files_studies_and_freezes_them(folder):
     said, samples, errors = run(folder, "tdprecision-study", "--freeze", "my.yaml")
-    assert (samples, errors) == (40, 120)
+    assert (samples, errors) == (40 + 2, 120 + 6)
     assert "line 9: the key replications is written twice" in said
-    assert "Wrote 60 numbers of coin to coin.csv" in said
+    assert "Wrote 64 numbers of coin to coin.csv" in said
     assert said.endswith("Open results/studies/coin/summary.html\n")
     assert [path.name for path in (folder / "results").iterdir()] == ["studies"]
 
@@ -84,7 +87,7 @@ def test_an_edit_of_what_a_method_imports_reruns_it_alone_and_fails_the_check(fo
     others = stored(folder, "batch_means")
     edit(folder / "scale.py", "1.0", "1.5")
     said, samples, errors = run(folder, "tdprecision-study", "my.yaml", status=1)
-    assert (samples, errors, stored(folder, "batch_means")) == (0, 120, others)
+    assert (samples, errors, stored(folder, "batch_means")) == (2, 120 + 6, others)
     assert "method = mine" in said
     assert "method = batch_means" not in said
     assert (folder / "figures/studies/coin/ranking.png").exists()
@@ -101,8 +104,8 @@ def test_as_a_module_it_finds_the_same_work_and_an_added_condition_runs_alone(fo
         "rule paper:\n    default_target: True\n    input: rules.study_all.input\n"
     )
     said, samples, errors = run(folder, "snakemake", "--cores", "2")
-    assert (samples, errors) == (20, 60)
-    assert "All 60 numbers of coin.csv are reproduced" in said
+    assert (samples, errors) == (2 + 21, 6 + 63)
+    assert "All 64 numbers of coin.csv are reproduced" in said
 
 
 def test_from_elsewhere_an_edit_of_what_a_sampler_imports_leaves_no_old_run(folder):
@@ -117,19 +120,50 @@ def test_from_elsewhere_an_edit_of_what_a_sampler_imports_leaves_no_old_run(fold
 
 def test_a_lost_batch_and_a_forced_rule_are_made_again(folder):
     max(stored(folder, "mine").items(), key=lambda pair: pair[1])[0].unlink()
-    assert run(folder, "tdprecision-study", "my.yaml")[1:] == (0, 90)
-    assert run(folder, "tdprecision-study", "my.yaml", "--forcerun", "simulate")[1:] == (90, 270)
+    assert run(folder, "tdprecision-study", "my.yaml")[1:] == (3, 6 + 93)
+    assert run(folder, "tdprecision-study", "my.yaml", "--forcerun", "simulate")[1:] == (96, 288)
 
 
-def test_snakemakes_flags_are_passed_on(folder):
-    file = str(folder / "my.yaml")
-    found = snakemake_arguments([file, "--freeze", "--config=seed=1", "--profile", "slurm"])
-    assert found[-6:-2] == ["--config", "freeze=True", "build=[studies]", "seed=1"]
-    assert os.path.isfile(f"{found[-1]}/config.yaml")
-    assert "--cores" not in found
+def test_as_a_module_a_forced_rule_is_made_again_even_beside_the_users_own_onstart(folder):
+    with (folder / "Snakefile").open("a") as file:
+        file.write("onstart:\n    print('starting')\n")
+    forced = ("--cores", "2", "--forcerun", "study_simulate")
+    assert run(folder, "snakemake", *forced, "--dry-run")[1:] == (3, 9)
+    assert run(folder, "snakemake", *forced)[1:] == (3 + 93, 9 + 279)
 
 
-def test_an_example_is_found_from_any_folder(tmp_path, monkeypatch, root):
-    monkeypatch.chdir(tmp_path)
-    file = snakemake_arguments(["config/examples/coda.yaml"])[1]
-    assert file == str(root / "config/examples/coda.yaml")
+def test_a_file_that_the_method_opens_counts_and_a_sound_study_says_nothing(folder):
+    (folder / "factor.txt").write_text("1")
+    edit(folder / "scale.py", "1.0", "float(open('factor.txt').read())")
+    run(folder, "tdprecision-study", "my.yaml")
+    said, *calls = run(folder, "tdprecision-study", "my.yaml")
+    assert calls == [3, 9]
+    assert "Nothing to be done" in said
+    assert "Note" not in said
+    summary = folder / "results/studies/coin/summary.csv"
+    before = pd.read_csv(summary).query("method == 'mine'")["reported_sd"]
+    (folder / "factor.txt").write_text("2")
+    assert "method mine no longer gives" in run(folder, "tdprecision-study", "my.yaml")[0]
+    after = pd.read_csv(summary).query("method == 'mine'")["reported_sd"]
+    assert after.tolist() == pytest.approx((2 * before).tolist(), rel=1e-5)
+
+
+def test_an_outside_samplers_script_counts_and_what_is_left_over_is_removed_or_named(folder):
+    (folder / "outside.py").write_text(
+        "import random, sys\nfor n in range(3):\n    random.seed(n)\n"
+        "    rows = random.choices('ab', [1, 1], k=200)\n"
+        "    print('z', *rows, sep='\\n', file=open(f'{sys.argv[1]}/{n}.csv', 'w'))\n"
+    )
+    (folder / "outside.yaml").write_text(
+        "studies:\n  - {name: outside, sampler: recorded, files: '*.csv', replications: 3,\n"
+        f"     method: spectral, command: '{sys.executable} outside.py {{folder}}'}}\n"
+    )
+    results = folder / "results/studies/outside"
+    said, *_ = run(folder, "tdprecision-study", "outside.yaml")
+    assert "are old, or another config's: results/studies/coin." in said
+    (results / "table2.csv").touch()
+    assert "Nothing to be done" in run(folder, "tdprecision-study", "outside.yaml")[0]
+    assert not (results / "table2.csv").exists()
+    edit(folder / "outside.py", "[1, 1]", "[9, 1]")
+    run(folder, "tdprecision-study", "outside.yaml")
+    assert pd.read_csv(results / "summary.csv")["mean"][0] > 0.8

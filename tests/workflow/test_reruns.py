@@ -134,6 +134,8 @@ def test_an_edit_of_a_users_file_reruns_what_depends_on_it(project, edit):
         ("study/methods/markov.py", {"analyse": 2, **dict.fromkeys(REPORTS, 2)}),
         ("study/methods/spectral.py", {"study_figures": 2}),  # Figure 4 uses it too.
         ("chains.py", dict.fromkeys(EVERYTHING, 2)),
+        ("messages/__init__.py", dict.fromkeys(EVERYTHING, 2)),
+        ("messages/on_results.py", dict.fromkeys(REPORTS, 2)),
         ("study/reports/study/layouts.py", {"study_figures": 2}),
         ("report/pages/templates/page.css", dict.fromkeys(REPORTS, 2)),
     ],
@@ -143,8 +145,17 @@ def test_an_edit_of_the_source_reruns_what_depends_on_it(project, name, expected
     copy = project.folder / "src"
     if not copy.exists():
         shutil.copytree(project.source, copy, ignore=shutil.ignore_patterns("__pycache__"))
-    edit = (f"src/tdprecision/{name}", "\n", "\n\n")
+    edit = (f"src/tdprecision/{name}", "\n\n", "\n\nEDITED = 1\n\n")
+    if name.endswith(".py"):
+        edit = (edit[0], '"""\n\n', '"""\n\nEDITED = 1\n')
     assert planned_after_edit(replace(project, source=copy), *edit) == expected
+
+
+@pytest.mark.usefixtures("both_built")
+def test_a_comment_or_a_docstring_reruns_nothing(project):
+    """The test above has made the copy of the source."""
+    edit = ("src/tdprecision/chains.py", '"""', '# A comment.\n"""More words. ')
+    assert planned_after_edit(replace(project, source=project.folder / "src"), *edit) == {}
 
 
 def test_a_setting_of_the_analysis_reruns_no_simulation(project):
@@ -186,9 +197,10 @@ def test_a_killed_run_with_other_batches_and_cores_resumes_to_the_same_bytes(pro
 
 
 def test_a_failure_ends_with_its_cause_and_its_log(project):
-    (chains,) = project.folder.glob("again/work/custom-*/chains/*.npz")
+    project.run(*project.with_studies([TABLE], output="again"))
+    (chains,) = project.folder.glob("again/work/loglinear-*/chains/*.npz")
     chains.write_bytes(b"PK\x03\x04")
-    more_draws = project.with_studies([{**MORE, "draws": 101}], output="again")
+    more_draws = project.with_studies([{**TABLE, "draws": 101}], output="again")
     output = project.run(*more_draws, succeeds=False)
     *_, failed, cause, log = output.splitlines()
     assert failed == "A job of the rule analyse failed."

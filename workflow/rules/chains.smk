@@ -4,15 +4,10 @@
 # long fit has to wait for one. The short jobs that write tables come last, and fill the gaps.
 
 
-onstart:
-    for job in workflow.dag.needrun_jobs():
-        if workflow.dag.reason(job).forced:
-            discard(task for file in job.output for task in plan.jobs.get(str(file), ()))
-
-
 rule record:
     output:
         directory(WORK / "recorded/{recording}"),
+        WORK / "recorded/{recording}.json",
     log:
         WORK / "logs/record/{recording}.log",
     wildcard_constraints:
@@ -22,9 +17,9 @@ rule record:
         mem_mb=2000,
         runtime=600,
     params:
-        command=lambda wildcards: plan.recording(wildcards.recording),
-    shell:
-        "mkdir -p {output:q}; ({params.command}\n) >{log:q} 2>&1"
+        recording=lambda wildcards: to_json(plan.recordings[wildcards.recording]),
+    script:
+        "../scripts/record.py"
 
 
 rule simulate:

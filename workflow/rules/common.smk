@@ -2,6 +2,7 @@ from functools import cache
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
+from snakemake_interface_logger_plugins.common import LogEvent
 
 from tdprecision.study import project
 from tdprecision.study.config.code import manifest, report_code
@@ -9,8 +10,14 @@ from tdprecision.study.config.conditions import to_json
 from tdprecision.study.config.design import read_design
 from tdprecision.study.config.plan import Plan
 from tdprecision.study.config.schema import ConfigError
-from tdprecision.study.config.yaml_files import repeated_keys
+from tdprecision.study.config.yaml_files import repeated_keys, with_exponents_as_numbers
+from tdprecision.study.jobs.edits import note_the_start
+from tdprecision.study.jobs.recheck import recheck
+from tdprecision.study.jobs.record import reopen_changed
 from tdprecision.study.jobs.tasks import discard, reopen_unfinished
+from tdprecision.study.reports.study.leftovers import clear_leftovers
+
+note_the_start()
 
 # A module that is read from a URL has no files here, so the installed ones stand in.
 ROOT = Path(str(workflow.current_basedir)).parents[1]
@@ -18,16 +25,19 @@ ROOT = ROOT if (ROOT / "config/config.yaml").is_file() else project.FOLDER
 PUBLISHED = ROOT / "config/published"
 
 try:
-    design = read_design(config, ROOT)
+    design = read_design(with_exponents_as_numbers(config, workflow.configfiles), ROOT)
 except ConfigError as error:
     raise WorkflowError(f"The config is not valid.\n{error}") from None
 plan = Plan(design)
 
 if workflow.is_main_process:
-    reopen_unfinished(plan.jobs)
     repeats = [text for file in workflow.configfiles for text in repeated_keys(file)]
     for warning in [*repeats, *design.warnings]:
         logger.warning(f"Warning: {warning}")
+    for text in [*recheck(plan.jobs, design.work), *clear_leftovers(design)]:
+        logger.warning(text)
+    reopen_changed(plan.recordings.values())
+    reopen_unfinished(plan.jobs)
 if design.paper_output != design.output:
     logger.warning(
         f"The settings of paper.{', paper.'.join(design.changed)} are not the published ones, "
@@ -48,9 +58,7 @@ wildcard_constraints:
 @cache
 def code_of(script):
     """One file that changes whenever any code does that this script imports."""
-    return manifest(
-        Path(".snakemake/code", f"{Path(script).stem}.txt"), report_code(SCRIPTS / script)
-    )
+    return manifest(Path(script).stem, report_code(SCRIPTS / script))
 
 
 def reported(path, caption, category):
@@ -106,6 +114,23 @@ def targets():
     outputs = [*rules.study_tables.output, *rules.study_figures.output]
     studies = plan.inputs(design.studies.values()) + expand(outputs, study=design.studies)
     return replication + studies + list(rules.expected.output if GUARDED else [])
+
+
+def discard_if_forced(record):
+    """A job skips the batches that exist, so those of a forced job must go before it starts.
+
+    Snakemake ignores the `onstart` of a module. It does log each job first, and a filter sees that.
+    """
+    if getattr(record, "event", None) == LogEvent.JOB_INFO and not workflow.dryrun:
+        for marker in (file for file in map(str, record.output) if file in plan.jobs):
+            job = next(job for job in workflow.dag.jobs if marker in job.output)
+            if workflow.dag.reason(job).forced:
+                discard(plan.jobs[marker])
+    return True
+
+
+if workflow.is_main_process:
+    logger.addFilter(discard_if_forced)
 
 
 def pages_of_this_run(folder=Path.cwd()):

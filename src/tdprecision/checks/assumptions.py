@@ -19,7 +19,13 @@ _MEMORY_LEVEL = 0.005  # For all quantities together, in each octave.
 def prior_dominates(
     tally: Tally, draws: FloatArray, method: str, has_prior: bool, mixing: Mixing | None
 ) -> str | None:
-    """For the leading models, and for the sums that give inclusion probabilities."""
+    """Whether the draws are off the frequencies, for the leading models and the variables.
+
+    The code is older than the diagnosis, and programs rely on it. The prior is the cause only where
+    it is heavy or the chain is thinned. Mostly the cause is the many models that were left only
+    once or twice: their chance of leaving is often drawn near 0, which inflates their share. The
+    prior damps that (docs/method.md).
+    """
     is_centred = tally.weighted is not None  # Such draws have the frequencies as their means.
     if is_centred or (method == "iid" and not has_prior):
         return None
@@ -42,13 +48,20 @@ def prior_dominates(
         name = mixing.monitored.name(variables[k - len(models)])
     return Message(
         "prior_dominates",
-        which="" if has_prior else Message("without_prior"),
+        cause=Message("seldom_left") if method == "markov" and _has_rare_models(tally) else "",
         quantity=name,
         frequency=ends[0, k],
         mean=means[k],
         shift=abs(means[k] - ends[0, k]) / sds[k],
         use="Pass the chains and use" if tally.codes is None else "Use",
     )
+
+
+def _has_rare_models(tally: Tally) -> bool:
+    """Whether some model was left at most twice."""
+    origins, targets, times = tally.cells
+    left = np.bincount(origins, times * (origins != targets), len(tally.visits))
+    return bool((left[tally.visits > 0] <= 2).any())
 
 
 def _balanced(tally: Tally) -> FloatArray:

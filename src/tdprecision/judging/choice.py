@@ -14,7 +14,9 @@ from tdprecision.results.priors import ModelPrior
 from tdprecision.tally import Tally
 
 _CHEAP_VALUES = 10_000_000  # Draws × models that take about a second.
-_FEWEST_DRAWS = 100  # They give an SD to 7%, which is enough to see whether the prior dominates.
+_FEWEST_DRAWS = (
+    100  # They give an SD to 7%, which is enough to see whether the draws are off centre.
+)
 _MOST_DIGITS = 50_000_000  # In the labels of a table of models that nobody asked about.
 _VISITS_A_MODEL = 5  # With fewer, on average, the best models are largely those of chance.
 
@@ -56,8 +58,8 @@ def default_fit(
     is_default = request.method is None and request.draws is None and tally.codes is not None
     is_default = is_default and chains.log_posterior is None
     if is_default and cheap_draws < DRAWS:
-        # With thousands of rare models the Markov method's prior mostly moves its estimates far
-        # off. Few draws show that, and the calibrated result then leads.
+        # With thousands of rare models the Markov method's estimates are mostly far off
+        # centre. Few draws show that, and the calibrated result then leads.
         trial = fit(None, _FEWEST_DRAWS)
         if any(warning.code == "prior_dominates" for warning in trial.warnings):
             return trial

@@ -60,11 +60,14 @@ _WARNINGS = {
         "the column includes the log of the model's prior, and that the sampler has this target. "
         "Until then, go by the plain frequencies."
     ),
-    "without_prior": " ({say[no_epsilon]})",
+    "seldom_left": (
+        " This happens where many {say[models]} are seldom visited, and a smaller {say[epsilon]} "
+        "can make it worse."
+    ),
     "prior_dominates": (
-        "The prior{which} moves the estimate for {quantity} from its visit frequency, "
-        "{frequency:.3g}, to {mean:.3g}. That is {shift:.1f} SDs, so the intervals are off centre. "
-        "{use} {say[calibrated]}, which is centred on the frequencies, or run longer."
+        "The estimate for {quantity} is {mean:.3g}, but its visit frequency is {frequency:.3g}. "
+        "That is {shift:.1f} SDs apart, so the intervals are off centre.{cause} {use} "
+        "{say[calibrated]}, which is centred on the frequencies, or run longer."
     ),
     "longer_memory": (
         "The long-run variance of {quantity} is about {ratio:.1f} times that of {basis}. Its error "

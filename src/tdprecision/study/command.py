@@ -1,9 +1,16 @@
-"""`tdprecision-study`: a thin front to the Snakemake workflow, for a config in any folder."""
+"""`tdprecision-study`: a thin front to the Snakemake workflow, for a config in any folder.
+
+Snakemake's own parser reads the flags and the profiles, and only then are our defaults filled in.
+So every spelling of a flag, and every key of a profile, means what it means to Snakemake.
+"""
 
 import sys
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from importlib.util import find_spec
+from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from tdprecision.study import SNAKEFILE, project
 
@@ -16,13 +23,14 @@ calibration_methods, the calibration study ranks those too.
   --freeze         Write each study's `expected` file, and do not check against it.
 
 Snakemake's flags are passed on. The usual ones:
-  --cores N        All by default.
-  --dry-run        Only say what would run.
-  --config seed=1  Change a top-level key.
-  --profile slurm  Run the jobs on a Slurm cluster.
+  --cores N          All by default.
+  --dry-run          Only say what would run.
+  --config seed=1    Change a top-level key.
+  --configfile MORE  Lay another file over FILE.yaml.
+  --profile slurm    Run the jobs on a Slurm cluster, by your profile of that name or else by ours.
 """
-_ON_RESOURCES = ("--cores", "-c", "--jobs", "-j", "--profile", "--executor", "-e")
 _SLURM = project.FOLDER / "workflow/profiles/slurm"
+_NAMES_OF_SLURM = ("slurm", "workflow/profiles/slurm")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -31,45 +39,64 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(_USAGE, end="")
         return 0 if words else 2
     try:
-        passed_on = snakemake_arguments(words)
+        if find_spec("snakemake") is None:
+            raise ValueError("the study needs its extra. Install the package again as '.[study]'.")
+        parser, settings = snakemake_settings(words)
     except ValueError as error:
         print(f"tdprecision-study: error: {error}", file=sys.stderr)
         return 2
-    from snakemake.cli import main as run_snakemake
+    from snakemake.cli import args_to_api
+    from snakemake.exceptions import print_exception
 
-    run_snakemake(passed_on)  # It ends the process, with its own status.
-    return 0
+    try:
+        return 0 if args_to_api(settings, parser) else 1
+    except Exception as error:  # As Snakemake's own command reports it.
+        print_exception(error)
+        return 1
 
 
-def snakemake_arguments(words: list[str]) -> list[str]:
-    if find_spec("snakemake") is None:
-        raise ValueError("the study needs its extra. Install the package again as '.[study]'.")
-    from tdprecision.study.config.yaml_files import read_yaml
+def snakemake_settings(words: list[str]) -> tuple[ArgumentParser, Namespace]:
+    """Snakemake's parser, and what it makes of the command's words once our defaults are added."""
+    from snakemake.cli import parse_args, parse_config
+
+    from tdprecision.study.config.yaml_files import merged, read_yaml
 
     file, *flags = [word for word in words if word != "--freeze"] or ["-"]
     if file.startswith("-"):
         raise ValueError("name the config file before Snakemake's flags.")
-    file = project.located(file)  # So that the examples run in any folder.
-    config, settings = read_yaml(file), ["freeze=True"] * ("--freeze" in words)
+    first = Path(project.located(file))  # So that the examples run in any folder.
+    ours = ["--configfile", str(first), "--snakefile", SNAKEFILE, "--rerun-incomplete"]
+    parser, settings = parse_args([*ours, *_with_our_slurm_profile(flags)])
+
+    # Snakemake heeds only the last --configfile, so ours must join the user's.
+    others = (Path(project.located(str(path))) for path in settings.configfile)
+    settings.configfile = [first, *(path for path in others if path != first)]
+    config: dict[str, Any] = {}
+    for layer in (*map(read_yaml, settings.configfile), parse_config(settings.config)):
+        config = merged(config, layer)
+
+    added = ["freeze=True"] * ("--freeze" in words)
     if "build" not in config:
         wanted = {"studies": "studies", "calibration": "calibration_methods"}
         parts = [part for part, key in wanted.items() if config.get(key)]
         if not parts:
             raise ValueError(f"{file} has neither studies nor calibration_methods.")
-        settings.append(f"build=[{','.join(parts)}]")
+        added.append(f"build=[{','.join(parts)}]")
+    settings.config = [*(settings.config or ()), *added]
+    is_local = settings.executor in (None, "local")
+    if is_local and settings.cores is None and settings.jobs is None:
+        settings.cores = parser.parse_args(["--cores", "all"]).cores
+    return parser, settings
 
-    flags = [
-        part for flag in flags for part in (flag.split("=", 1) if flag[:2] == "--" else [flag])
+
+def _with_our_slurm_profile(flags: list[str]) -> list[str]:
+    """Only where Snakemake finds no profile of that name, since the user's holds their account."""
+    from snakemake.cli import get_profile_dir
+
+    words = [
+        part for flag in flags for part in (flag.split("=", 1) if flag[:7] == "--profi" else [flag])
     ]
-    if "--profile" in flags[:-1]:
-        place = flags.index("--profile") + 1
-        if flags[place] in ("slurm", "workflow/profiles/slurm") and not Path(flags[place]).exists():
-            flags[place] = str(_SLURM)
-    # Snakemake heeds only the last --config, so ours must join the user's.
-    own = [k for k, flag in enumerate(flags) if flag in ("--config", "-C")]
-    if own:
-        flags[own[-1] + 1 : own[-1] + 1] = settings
-    start = ["--config", *settings] if settings and not own else []
-    if not any(flag.startswith(_ON_RESOURCES) for flag in flags):
-        start += ["--cores", "all"]
-    return ["--configfile", file, *start, "--rerun-incomplete", "--snakefile", SNAKEFILE, *flags]
+    for place, (flag, name) in enumerate(pairwise(words), 1):
+        if flag.startswith("--profi") and name in _NAMES_OF_SLURM and not get_profile_dir(name):
+            words[place] = str(_SLURM)
+    return words

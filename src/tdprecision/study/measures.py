@@ -68,7 +68,9 @@ def jackknife(of_totals: Callable[..., Any], used: BoolArray, *terms: Any) -> St
         if len(used) < 2:
             return Statistic(value, value * math.nan, used.sum(axis=0))
         without_one = of_totals(*(a - b for a, b in zip(totals, summands, strict=True)))
-        mcse = np.sqrt((len(used) - 1) * without_one.var(axis=0))
+        # A power of two changes no digit, and keeps the squares of huge values from overflowing.
+        scale = 2.0 ** np.frexp(np.abs(without_one).max(axis=0))[1].clip(0, 1000)
+        mcse = scale * np.sqrt((len(used) - 1) * (without_one / scale).var(axis=0))
     return Statistic(value, mcse, used.sum(axis=0))
 
 
@@ -185,24 +187,21 @@ def interval_scores(lower: Any, upper: Any, truth: Any, level: float) -> FloatAr
     return upper - lower + 2 / (1 - level) * miss
 
 
-def charged_scores(rivals: list[Estimates], frequency: FloatArray) -> FloatArray:
-    """The interval scores (methods, runs, …) of several methods on the same runs.
+def charged_scores(found: Estimates, frequency: FloatArray) -> FloatArray:
+    """The interval score of each run and quantity, which depends on no other method.
 
-    Giving no interval must not help. So a method without one is charged the worst score that any
-    method has there, or that of the plain `frequency` with no error bar, whichever is higher. What
-    remains NaN has no estimate at all, and is left out for all methods alike.
+    Where the method gave no interval, its user is left with the plain `frequency` and no error bar,
+    and so that is scored. What remains NaN has no estimate at all, under any method.
     """
-    truth, level = rivals[0].truth, rivals[0].level
-    scores = np.array([interval_scores(m.lower, m.upper, truth, level) for m in rivals])
-    without_error_bar = interval_scores(frequency, frequency, truth, level)
-    penalty = np.fmax(np.fmax.reduce(scores), without_error_bar)
-    return np.where(np.isnan(scores), penalty, scores)
+    scores = interval_scores(found.lower, found.upper, found.truth, found.level)
+    without_error_bar = interval_scores(frequency, frequency, found.truth, found.level)
+    return np.where(np.isnan(scores), without_error_bar, scores)
 
 
 def log_ess_ratios(found: Estimates, true_ess: FloatArray) -> FloatArray:
     """The log of each run's ESS over the true one. An SD implies the ESS p (1 - p) / SD²."""
     with np.errstate(invalid="ignore", divide="ignore"):
-        logs = np.log(found.estimate * (1 - found.estimate) / found.sd**2 / true_ess)
+        logs = np.log(found.estimate * (1 - found.estimate) / true_ess) - 2 * np.log(found.sd)
     return np.where(np.isfinite(logs), logs, np.nan)
 
 

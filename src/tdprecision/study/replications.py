@@ -54,7 +54,8 @@ def _study_named(config: dict[str, Any], name: str) -> Study:
     part = name.partition(".")[0] if "." in name else "studies"
     # The chains may be wanted before the `expected` file has been written.
     entries = [
-        {k: v for k, v in own.items() if k != "expected"} for own in config.get("studies", [])
+        {k: v for k, v in own.items() if k not in ("expected", "tolerance")}
+        for own in config.get("studies", [])
     ]
     design = read_design({**config, "build": [part], "studies": entries})
     built_in = {

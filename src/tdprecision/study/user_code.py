@@ -1,43 +1,106 @@
-"""A user's own Python functions, and the local files on which they depend."""
+"""Loading a user's Python functions, each with modules of its own.
 
-import ast
+Two methods may lie in two folders that each have a `utils.py`. Python keeps one module of that name
+a process, so the second method would run the first one's helper. Here a file's local modules are in
+`sys.modules` only while that file's code runs.
+"""
+
 import importlib.util
 import inspect
-import site
 import sys
-import sysconfig
+import zlib
 from collections.abc import Callable, Iterator
-from functools import cache
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import wraps
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from tdprecision.study.keys import Settings
 from tdprecision.study.project import located
+from tdprecision.study.user_files import file_of, is_installed, local_files
 
-_PACKAGE = Path(__file__).parents[1]
-_IMPORTERS = ("import_module", "__import__")
+# A full disk or a missing package is no fault of one replication. These stop the job, so that
+# nothing is stored and the next run tries again.
+MACHINE_FAULTS = (MemoryError, OSError, ImportError)
 
 
-def file_of(function: str) -> Path:
-    """The file of a function that a config names as "file.py:name"."""
-    return Path(located(function.rpartition(":")[0])).resolve()
+@dataclass(eq=False)
+class LocalModules:
+    """A user's file and the modules beside it. It also serves Python as their finder.
+
+    Attributes:
+        folders: Where its modules lie: its own folder, and then the study's.
+        sources: The content of each file that it imports, to tell when it must be loaded again.
+        names: The top-level modules among those. As for a script, they hide installed namesakes.
+        loaded: Its modules by name, while they are kept out of `sys.modules`.
+    """
+
+    folders: list[str]
+    sources: dict[Path, bytes]
+    names: set[str]
+    loaded: dict[str, ModuleType] = field(default_factory=dict)
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return PathFinder.find_spec(name, self.folders) if name in self.names else None
+
+    @contextmanager
+    def importable(self) -> Iterator[None]:
+        namesakes = {name: sys.modules.pop(name) for name in self._namesakes()}
+        folders = [folder for folder in self.folders if folder not in sys.path]
+        known = len(sys.modules)
+        sys.modules.update(self.loaded)
+        sys.meta_path.insert(0, self)
+        sys.path += folders
+        try:
+            yield
+        finally:
+            # A dict keeps its order, so whatever was imported since stands at its end.
+            has_new = len(sys.modules) > known + len(self.loaded)
+            new = filter(self._is_local, list(sys.modules)[known:]) if has_new else ()
+            names = [name for name in dict.fromkeys([*self.loaded, *new]) if name in sys.modules]
+            self.loaded = {name: sys.modules.pop(name) for name in names}
+            sys.modules.update(namesakes)
+            sys.meta_path.remove(self)
+            sys.path[:] = [folder for folder in sys.path if folder not in folders]
+
+    def _namesakes(self) -> list[str]:
+        taken = {name for name in (*self.names, *self.loaded) if name in sys.modules}
+        return [name for name in sys.modules if name.partition(".")[0] in taken] if taken else []
+
+    def _is_local(self, name: str) -> bool:
+        """A compiled extension stays where it is, since Python cannot load one a second time."""
+        about = getattr(sys.modules[name], "__dict__", {})
+        file = about.get("__file__")
+        places = [file] if file else list(about.get("__path__") or ())
+        is_python = not file or str(file).endswith(".py")
+        return is_python and any(not is_installed(Path(place).resolve()) for place in places)
+
+
+_LOADED: dict[tuple[Path, Path], tuple[LocalModules, ModuleType]] = {}
 
 
 def load_function(function: str) -> Callable[..., Any]:
     """The function that a config names as "file.py:name". Its file is run if it has changed."""
     file, _, name = function.rpartition(":")
-    path = file_of(function)
-    if not path.is_file():
+    if not file_of(function).is_file():
         raise ValueError(f"there is no Python file {file}.")
     try:
-        module = _module(path, path.read_bytes())
+        modules, module = _loaded(function)
     except (Exception, SystemExit) as error:
         raise ValueError(f"{file} does not load: {error!r}") from error
     found = getattr(module, name, None)
     if not callable(found):
         raise ValueError(f"{file} defines no function {name}.")
-    return found
+
+    @wraps(found, updated=())
+    def with_its_modules(*arguments: Any, **settings: Any) -> Any:
+        with modules.importable():
+            return found(*arguments, **settings)
+
+    return with_its_modules
 
 
 def check_call(function: str, arguments: int, settings: Settings) -> None:
@@ -54,78 +117,29 @@ def check_files(key: str, files: list[str]) -> None:
             raise ValueError(f"{key}: there is no file {file}.")
 
 
-@cache
-def _module(path: Path, source: bytes) -> Any:
-    spec = importlib.util.spec_from_file_location(f"tdprecision_user_{path.stem}", path)
+def _loaded(function: str) -> tuple[LocalModules, ModuleType]:
+    key = file_of(function), Path.cwd()
+    sources = _LOADED[key][0].sources if key in _LOADED else {}
+    if not sources or any(not f.is_file() or f.read_bytes() != old for f, old in sources.items()):
+        _LOADED[key] = _load(function)
+    return _LOADED[key]
+
+
+def _load(function: str) -> tuple[LocalModules, ModuleType]:
+    path, *imported = local_files(function)
+    folders = [path.parent, Path.cwd()]
+    roots = (file.parent if file.stem == "__init__" else file for file in imported)
+    modules = LocalModules(
+        folders=list(dict.fromkeys(map(str, folders))),
+        sources={file: file.read_bytes() for file in (path, *imported)},
+        names={root.stem for root in roots if root.parent in folders},
+    )
+    name = f"tdprecision_user_{path.stem}_{zlib.crc32(bytes(path)):08x}"
+    spec = importlib.util.spec_from_file_location(name, path)
     assert spec is not None
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    # As for a script, its neighbours can be imported. So can packages in the study's folder.
-    sys.path += [str(folder) for folder in (path.parent, Path.cwd()) if str(folder) not in sys.path]
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
     # Cached bytecode can miss an edit that keeps a file's size and second.
     sys.dont_write_bytecode = True
-    exec(compile(source, path, "exec"), module.__dict__)
-    return module
-
-
-def local_files(function: str) -> list[Path]:
-    """A function's file, the local modules that it imports, those that they import, and so on.
-
-    Local is whatever pip or Python itself did not put in place, so an editable install counts. The
-    source is read and not run, which also finds the imports inside functions.
-    """
-    files = [file_of(function)]
-    folders = [str(files[0].parent), str(Path.cwd())]
-    for known in files:
-        found = (file for name in _imports(known) for file in _files_of(name, known, folders))
-        files += [file for file in dict.fromkeys(found) if file not in files]
-    return files
-
-
-def _imports(file: Path) -> Iterator[str]:
-    """The dotted names that a file may import. A relative one starts with its dots."""
-    try:
-        tree = ast.parse(file.read_bytes())
-    except (SyntaxError, ValueError):  # A compiled extension, or a fault that running it will name.
-        return
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            parent = "." * node.level + (f"{node.module}." if node.module else "")
-            yield from (parent + alias.name for alias in node.names)
-        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(_IMPORTERS):
-            yield from (str(own.value) for own in node.args[:1] if isinstance(own, ast.Constant))
-
-
-def _files_of(name: str, importer: Path, folders: list[str]) -> Iterator[Path]:
-    """The local files that an import runs: each package's __init__.py, and then the module."""
-    dots = len(name) - len(name.lstrip("."))
-    search = [str(importer.parents[dots - 1])] if dots else folders
-    for depth, part in enumerate(name[dots:].split(".")):
-        spec = PathFinder.find_spec(part, search)
-        if spec is None and depth == dots == 0:
-            spec = _on_the_path(part)
-        if spec is None:
-            return
-        if spec.origin and spec.has_location:
-            file = Path(spec.origin).resolve()
-            if any(map(file.is_relative_to, _installed_folders())):
-                return
-            yield file
-        # A package without an __init__.py lists its folders only once its parent is imported.
-        plain = [str(Path(folder, part)) for folder in search if Path(folder, part).is_dir()]
-        search = plain or list(spec.submodule_search_locations or [])
-
-
-def _on_the_path(name: str) -> ModuleSpec | None:
-    try:
-        return importlib.util.find_spec(name)
-    except (ImportError, ValueError):
-        return None
-
-
-@cache
-def _installed_folders() -> list[Path]:
-    folders = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")]
-    folders += [*site.getsitepackages(), site.getusersitepackages()]
-    return [_PACKAGE, *(Path(folder).resolve() for folder in folders)]
+    with modules.importable():
+        exec(compile(modules.sources[path], path, "exec"), module.__dict__)
+    return modules, module

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from tdprecision.kernels.cache import PACKAGE
-from tdprecision.study.config.code import report_code
+from tdprecision.study.config.code import numerical_code, report_code
 from tdprecision.study.config.conditions import to_json
 from tdprecision.study.config.design import read_design
 from tdprecision.study.config.plan import Plan, method_code, sampler_code
@@ -16,7 +16,7 @@ from tdprecision.study.jobs import analyse
 from tdprecision.study.jobs.simulate import simulate_task
 from tdprecision.study.jobs.truth import truth_task
 from tdprecision.study.methods import built_in_names
-from tdprecision.study.user_code import local_files
+from tdprecision.study.user_files import local_files
 
 WORKFLOW = Path(__file__).parents[3] / "workflow"
 SCRIPTS = WORKFLOW / "scripts"
@@ -29,6 +29,8 @@ STUDIES = [
         "settings": {"iterations": 200, "reach": 1},
     },
     {"sampler": "recorded", "archive": "config/data/recorded/beast_clades.npz"},
+    {"like": "calibration.stopped_mixture", "iterations": 2000},
+    {"like": "calibration.beast_clades", "stopping": {}},
     {"sampler": "recorded", "files": f"{DATA}/cases/rj_run_*.log", "model": "k"},
     {"sampler": "recorded", "files": f"{DATA}/trees/short.run*.t.xz"},
 ]
@@ -45,12 +47,11 @@ def files_run_by(run, task):
         run(Path(task.path), **arguments)
     finally:
         sys.setprofile(None)
-    # Messages only word things, and project.py only finds files.
     ours = (file for file in files if Path(file).is_relative_to(PACKAGE))
-    return {file for file in ours if not re.search(r"/messages/|project\.py", file)}
+    return {file for file in ours if not file.endswith("messages/vocabulary.py")}
 
 
-@pytest.mark.parametrize("keys", STUDIES, ids=lambda keys: keys["sampler"])
+@pytest.mark.parametrize("keys", STUDIES, ids=lambda keys: keys.get("sampler", "stopping"))
 def test_the_costly_jobs_run_no_code_that_their_names_leave_out(keys, design_of):
     design = design_of(**keys, replications=2, method=built_in_names())
     chains = sampler_code("simulate", design.studies["mine"].cells[0].condition)
@@ -58,6 +59,8 @@ def test_the_costly_jobs_run_no_code_that_their_names_leave_out(keys, design_of)
         if "cell" in task.arguments:  # An analysis depends on the sampler through the chains.
             run, known = analyse.analyse_task, method_code(task.arguments["cell"].analysis.method)
             known += [file for file in chains if "/study/" in file]
+            if "like" in keys:
+                known += numerical_code(PACKAGE / "study/jobs/stopping.py")
         elif "job" in task.arguments:
             run, known = truth_task, sampler_code("truth", task.arguments["job"])
         else:
@@ -73,7 +76,9 @@ def test_every_rule_that_writes_tables_follows_the_imports_of_its_own_script():
     scripts = [re.search(r'"\.\./scripts/(\w+\.py)"', rule)[1] for rule in rules]
     assert set(scripts) == {path.name for path in SCRIPTS.glob("*.py")}
     for rule, script in zip(rules, scripts, strict=True):
-        if "jobs/" not in rule:  # Those are named after their code, or run every time.
+        if (
+            "jobs/" not in rule and "recorded/" not in rule
+        ):  # Those are named after their code, or run every time.
             assert f'code_of("{script}")' in rule.partition("output:")[0]
 
 
@@ -91,11 +96,10 @@ def test_no_format_message_or_method_is_behind_a_built_in_studys_chains_or_anoth
     for cell in (cell for study in read_design({}).all_studies for cell in study.cells[:8]):
         chains = {Path(file).parent.name for file in sampler_code("simulate", cell.condition)}
         assert "sources" in chains
-        assert chains.isdisjoint(
-            {"calibrated", "checks", "results", "methods", "formats", "messages"}
-        )
+        assert chains.isdisjoint({"calibrated", "checks", "results", "methods", "formats"})
         files = [Path(file) for file in method_code(cell.analysis.method)]
-        assert {file.parent.name for file in files}.isdisjoint({"formats", "messages", "pages"})
+        assert {file.parent.name for file in files}.isdisjoint({"formats", "pages"})
+        assert "on_results.py" not in {file.name for file in files}
         methods = {file.stem for file in files if file.parent.name == "methods"}
         assert methods & set(built_in_names()) == {cell.analysis.method.name}
 

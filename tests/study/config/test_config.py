@@ -110,7 +110,8 @@ def test_levels_that_differ_only_in_case_get_a_warning(tmp_path):
         cells(example("own_table", data=str(file)))
 
 
-def test_every_example_is_valid_at_full_size():
+def test_every_example_is_valid_at_full_size(monkeypatch):
+    monkeypatch.setattr("shutil.which", str)  # One example calls R, which may not be installed.
     for path in Path("config/examples").glob("*.yaml"):
         assert design(**read(path)).studies
 

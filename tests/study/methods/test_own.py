@@ -82,7 +82,7 @@ def test_draws_from_the_dirichlet_posterior_match_the_beta_distribution(own, out
     [
         ("series", "raise RuntimeError('singular')", "RuntimeError: singular"),
         ("series", "sys.exit(3)", "SystemExit: 3"),
-        ("series", "return float('nan')", "it gave nan"),
+        ("series", "return float('inf')", "it gave inf"),
         ("series", "return -1.0", "it gave -1.0"),
         ("series", "return None", "it gave None"),
         ("series", "return '0.1'", "it gave '0.1'"),
@@ -99,12 +99,15 @@ def test_a_fault_is_that_methods_failure_in_that_replication(own, outcomes_of, f
     first = {"series": "x[0, 0]", "draws": "1 - z[0][0]"}[form]
     # The first model's series comes first, so the generator tells whether this call is for it.
     is_first = "rng.bit_generator.state == np.random.PCG64(rng.bit_generator.seed_seq).state"
-    body = f"if {is_first} and {first}: {fault}\n    rng.random()\n    return {right}"
+    body = f"is_first = {is_first}\n    rng.random()\n    if is_first and {first}: {fault}"
+    body += f"\n    return {right}"
     failing, other = outcomes_of(**STUDY, method=[own(form, body), "batch_means"])
     starts_in_first = [z.codes[0][0] == 0 for _, z in read_batch(failing.chain_files[0])]
     assert 0 < sum(starts_in_first) < 8
     assert failing.runs["error"].str.contains(cause).tolist() == starts_in_first
-    assert (~failing.of("probability", "2").has_interval).tolist() == starts_in_first
+    assert (~failing.of("probability", "1").has_interval).tolist() == starts_in_first
+    # A series is asked about one quantity at a time, and so keeps its others.
+    assert failing.of("probability", "2").has_interval.all() == (form == "series")
     assert other.of("probability", "2").has_interval.all()
 
 

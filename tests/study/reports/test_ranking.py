@@ -1,8 +1,13 @@
 """The ranking against a computation from estimates.csv alone, and its ties."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+
+from tdprecision.study.config.schema import ConfigError
+from tdprecision.study.reports.study.alerts import alerts
 
 STUDY = {"sampler": "mixture", "probabilities": [0.6, 0.3, 0.1], "iterations": 1000}
 METHODS = """
@@ -82,3 +87,87 @@ def test_a_list_of_levels_leaves_the_summarys_rows_as_they_are(results_of, tmp_p
     assert len(estimates) == 20 * 2 * 5 * 3
     alone = results_of(**study, level=0.95).summary
     assert alone["coverage"].equals(several.summary["coverage_95"])
+
+
+RIVALS = """
+import numpy as np
+def drawn(x, rng, factor, declines, blows_up):
+    luck = rng.random()
+    if luck < declines:
+        return np.nan
+    return 1e4 if luck > 1 - blows_up else factor * x.std() * np.sqrt(3 / x.size)
+"""
+
+
+def test_on_generated_contests_a_rival_changes_no_score(results_of, tmp_path):
+    (tmp_path / "rivals.py").write_text(RIVALS)
+    rng = np.random.default_rng(5)
+    draw = {"factor": [0.1, 1, 30], "declines": [0, 0.1, 1], "blows_up": [0, 0.02]}
+    methods = [
+        {
+            "name": f"m{k}",
+            "series": "rivals.py:drawn",
+            "settings": {name: float(rng.choice(values)) for name, values in draw.items()},
+        }
+        for k in range(6)
+    ]
+
+    def scores(entrants):
+        results = results_of(**STUDY, beta=[0.5, 0.9], replications=30, method=entrants)
+        ranking = results.ranking.set_index(["beta", "method"])["interval_score"]
+        return ranking, results.summary.set_index(["beta", "method", "target"])["interval_score"]
+
+    of_all = scores(methods)
+    for size in (1, 2, 3, 5):
+        of_some = scores(rng.choice(methods, size, replace=False).tolist())
+        for some, every in zip(of_some, of_all, strict=True):
+            assert some.equals(every[some.index])
+
+
+def test_wild_methods_are_worse_and_a_tiny_df_is_named(results_in):
+    (results,) = results_in("wild")
+    rows = results.ranking.set_index("method")
+    assert rows["standing"].tolist() == ["best", "worse", "worse", "worse"]
+    assert rows["rank"].is_monotonic_increasing
+    assert rows["interval_score"]["mean_and_se"] > 1e90
+    (alert,) = alerts(results)
+    assert "mean_and_se gave degrees of freedom (df) below 0.5, which is likely a slip" in alert
+
+
+def test_an_unrelated_method_leaves_a_shaky_ones_score(results_in):
+    alone, with_a_foil = (own.ranking.set_index("method") for own in results_in("rivals"))
+    assert alone["interval_score"].equals(with_a_foil["interval_score"][alone.index])
+
+
+def test_a_method_that_declines_one_quantity_keeps_its_others(results_in):
+    (results,) = results_in("declined")
+    coverage = results.summary.pivot_table("coverage", "quantity", "method")
+    assert coverage.loc["P(1)"].tolist() == [0.92, 0.92]
+    assert coverage.loc["P(3)", "careful"] < coverage.loc["P(3)", "always"] - 0.2
+    assert results.failures.empty
+
+
+def test_two_methods_with_one_label_are_refused(results_in):
+    with pytest.raises(ConfigError, match="b20 and b500 would both be called 'Batch means'"):
+        results_in("same_label")
+
+
+@pytest.mark.parametrize("huge", ["1e200", "1.7e308", "0.1, 1e-9"])
+def test_one_huge_interval_still_gives_tables_and_loses(write_study, tmp_path, huge):
+    (tmp_path / "huge.py").write_text(
+        f"def f(x, rng):\n    return ({huge}) if rng.random() < 0.02 else x.std() / 18\n"
+    )
+    methods = ["indicator", {"name": "huge", "series": "huge.py:f"}]
+    ranking = write_study(**STUDY, beta=0.5, replications=30, method=methods).ranking
+    assert ranking["standing"].tolist() == ["best", "worse"]
+    assert 1e100 < ranking["interval_score_mcse"].iloc[1] < np.inf
+    assert max(map(len, (tmp_path / "ranking.tex").read_text().splitlines())) < 150
+
+
+def test_an_errors_text_is_no_markup_in_the_summary(results_of, tmp_path):
+    (tmp_path / "bad.py").write_text("def f(x, rng):\n    raise ValueError('<img src=x> *a*')\n")
+    methods = ["indicator", {"name": "bad", "series": "bad.py:f", "label": "<b>"}]
+    results_of(**STUDY, beta=0.5, replications=3, method=methods)
+    text = (tmp_path / "summary.md").read_text()
+    assert r"\<img src=x\> \*a\*" in text
+    assert not re.search(r"(?<!\\)<", text)

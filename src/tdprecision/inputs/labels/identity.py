@@ -38,7 +38,7 @@ def _near_twins(labels: Sequence[Hashable]) -> list[str]:
         return []
     spellings: dict[str, list[Hashable]] = {}
     for label in labels:
-        spellings.setdefault(_gist(str(label)), []).append(label)
+        spellings.setdefault(gist(str(label)), []).append(label)
     twins = [each for each in spellings.values() if len(each) > 1]
     notes = [
         f"{listing(each)} differ only in case or form, and were kept apart. "
@@ -48,7 +48,7 @@ def _near_twins(labels: Sequence[Hashable]) -> list[str]:
     return notes + [f"so do {len(twins) - _MOST_NOTES:,} more sets"] * (len(twins) > _MOST_NOTES)
 
 
-def _gist(text: str) -> str:
+def gist(text: str) -> str:
     """A label without its case, accents, width, spacing, end marks and order of terms."""
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text)

@@ -18,7 +18,7 @@ DOI = "https://doi.org/10.1007/s11222-018-9828-0"
 PLAIN_WORDS = {
     "no_switches": "The sampler never changed its model",
     "few_switches": "The run has too few moves for an error bar",
-    "prior_dominates": "The Markov method's prior pulls the estimates off centre here",
+    "prior_dominates": "The Markov method's estimates are off centre here",
     "longer_memory": "The chain remembers more than its last step",
     "chains_disagree": "The chains, or their halves, tell different stories",
     "short_run": "The run is short for what mixes most slowly",

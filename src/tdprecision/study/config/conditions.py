@@ -30,6 +30,11 @@ def to_json(part: Any) -> str:
     return json.dumps(part, default=vars)
 
 
+def to_plain(part: Any) -> Any:
+    """As mappings and lists, which is how a job gets it."""
+    return json.loads(to_json(part))
+
+
 @dataclass(frozen=True)
 class Condition:
     """One way to make chains. `identity` covers the settings, with data files by content."""
@@ -130,6 +135,7 @@ class Study:
         looks: By the method's name.
         figure: What the config says on the figures.
         expected: The file of numbers that the study must reproduce.
+        tolerance: "exact", or "monte_carlo" if frozen numbers may move even under their own seed.
         like: The study that it starts from, and in `changes` the keys in which it differs.
     """
 
@@ -143,6 +149,7 @@ class Study:
     looks: dict[str, Look]
     figure: dict[str, Any] = field(default_factory=dict)
     expected: str | None = None
+    tolerance: str = "exact"
     like: str | None = None
     changes: dict[str, Any] = field(default_factory=dict)
 

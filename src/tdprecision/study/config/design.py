@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tdprecision.study import project
-from tdprecision.study.config.code import code_digest
+from tdprecision.study.config.code import content_digest
 from tdprecision.study.config.conditions import Condition, Study, digest
 from tdprecision.study.config.entries import inherited
 from tdprecision.study.config.grid import Shared, expand
@@ -32,6 +32,10 @@ _OWN_EXTRAS = ["warnings", "early_ess", "derived"]
 CALIBRATED_PAPER_STUDIES = ("autocorrelation", "healy", "heart_own_mode")
 # As in the calibration's own cases. An interval's end then errs by a twentieth of an SD.
 _CALIBRATION_DRAWS = 2000
+_NOT_FROZEN = (
+    "--freeze cannot freeze the ranking of calibration_methods. To guard a method on one of its "
+    "cases, add a study with `like: calibration.NAME` and `expected`."
+)
 
 
 @dataclass(frozen=True)
@@ -104,9 +108,14 @@ def read_design(changes: Settings, root: Path = project.FOLDER) -> Design:
     calibration = _calibration(config, entries, paper, shared) if "calibration" in build else []
     as_published = _paper_entries(defaults["paper"], {})
     studies = _own_studies(config, entries, as_published, shared) if "studies" in build else []
+    freeze = config.get("freeze", False)
+    _check_expected_files(studies, freeze)
     if not paper and not studies:
         raise ConfigError("build: there is nothing to build, as studies is empty.")
 
+    warnings = list(_merged_mappings(defaults["paper"], changes.get("paper", {})))
+    if freeze and config.get("calibration_methods"):
+        warnings.append(_NOT_FROZEN)
     is_protected = output.resolve() in (Path.cwd(), root.resolve())
     return Design(
         build=build,
@@ -118,8 +127,8 @@ def read_design(changes: Settings, root: Path = project.FOLDER) -> Design:
         calibration=calibration,
         studies={study.name: study for study in studies},
         truths=shared.truths,
-        freeze=config.get("freeze", False),
-        warnings=list(_merged_mappings(defaults["paper"], changes.get("paper", {}))),
+        freeze=freeze,
+        warnings=warnings,
     )
 
 
@@ -205,6 +214,8 @@ def _own_studies(
         like = origins.get(entry["like"], entry["like"]) if "like" in entry else None
         extras = [*_OWN_EXTRAS, *(["ranks"] if _TABLE_OF.get(str(like)) == 3 else [])]
         own = _with_recording_folder(own, taken_over, config)
+        if "tolerance" in own and "expected" not in own:
+            raise ConfigError(f"{where}.tolerance: it applies only to a study with `expected`.")
         study = expand(own, where, shared, extras, taken_over)
         others[study.name] = {**own, **taken_over}
         if like is not None:
@@ -214,12 +225,11 @@ def _own_studies(
             )
             study = replace(study, like=like, changes=_changes(others[study.name], base))
         studies.append(study)
-    _check_expected_files(studies, config.get("freeze", False))
     return studies
 
 
 def _changes(entry: Settings, base: Settings) -> dict[str, Any]:
-    aside = ("name", "like", "batch", "expected", "figure", "method")
+    aside = ("name", "like", "batch", "expected", "tolerance", "figure", "method")
     names = [name for name in {**entry, **base} if name not in aside]
     return {name: entry.get(name) for name in names if entry.get(name) != base.get(name)}
 
@@ -249,17 +259,19 @@ def _with_recording_folder(
         return entry
     named = whole.get("depends_on")
     files = [project.located(str(file)) for file in named] if isinstance(named, list) else []
-    contents = code_digest(file for file in files if Path(file).is_file())
+    contents = content_digest(file for file in files if Path(file).is_file())
     name = f"{digest([whole['command'], contents])}-seed{config['seed']}"
     return {**entry, "folder": str(Path(config["output"], "work/recorded", name))}
 
 
 def _check_expected_files(studies: list[Study], freeze: bool) -> None:
-    files = [study.expected for study in studies if study.expected]
+    files = [Path(study.expected).resolve() for study in studies if study.expected]
     if freeze and not files:
-        raise ConfigError("There is nothing to freeze. Give a study the key expected: FILE.csv.")
+        raise ConfigError(
+            f"There is nothing to freeze. Give a study the key expected: FILE.csv. {_NOT_FROZEN}"
+        )
     for k, study in enumerate(studies):
-        if study.expected and files.count(study.expected) > 1:
+        if study.expected and files.count(Path(study.expected).resolve()) > 1:
             raise ConfigError(f"studies[{k}].expected: another study has {study.expected} too.")
         if study.expected and not freeze and not Path(study.expected).is_file():
             raise ConfigError(

@@ -48,7 +48,7 @@ STUDY_KEYS = {
     "like": Key(keys.TEXT, None),
     "replications": Key(keys.whole(2, 1_000_000)),
     "batch": Key(keys.whole(1), None),
-    "chains": Key(keys.whole(1), 1, listed=True, role="chains"),
+    "chains": Key(keys.whole(1, 100_000), 1, listed=True, role="chains"),
     "total_iterations": Key(keys.whole(2), None, listed=True, excludes="iterations"),
     "grid": Key(_GRID, {}),
     "thin": Key(keys.whole(1), 1, listed=True),
@@ -60,11 +60,12 @@ STUDY_KEYS = {
     "knows_posteriors": Key(keys.FLAG, False),
     "figure": Key(_FIGURE, {}),
     "expected": Key(keys.TEXT, None),
+    "tolerance": Key(keys.word("exact", "monte_carlo"), "exact"),
 }
 # These two keys of every study make sense only beside a key of the sampler.
 _NEEDS = {"total_iterations": "iterations", "grid": "settings"}
 # What a variant does not take over, since it belongs to the other study's own output.
-_NOT_INHERITED = ("name", "expected", "figure")
+_NOT_INHERITED = ("name", "expected", "tolerance", "figure")
 
 
 def keys_for(sampler: str) -> dict[str, Key]:

@@ -25,7 +25,12 @@ from tdprecision.study.methods import built_in, built_in_names
 from tdprecision.study.sources import source_named
 from tdprecision.study.sources._base import ChainSource
 
-MAX_POINTS = 10_000
+MAX_POINTS = 10_000  # In one study.
+# In one config. A fit is one method on one replication, and the tables hold a row for each in
+# memory.
+MAX_FITS = 20_000_000
+MAX_BATCHES = 200_000
+MAX_ITERATIONS = 10**9  # In one replication, which is held in memory.
 
 Axis = list[tuple[Any, Any]]  # Each level as the tables show it, and its value.
 
@@ -36,11 +41,14 @@ class Shared:
 
     Attributes:
         truths: The job of each costly truth, by its name. `expand` adds to them.
+        fits: How many the studies so far ask for, and in how many stored `batches`.
     """
 
     seed: int
     truths: dict[str, Condition] = field(default_factory=dict)
     palette: Palette = field(default_factory=Palette)
+    fits: int = 0
+    batches: int = 0
 
 
 def expand(
@@ -61,6 +69,7 @@ def expand(
     )
     choices = [choice for choice, _ in methods]
     axes = _axes(entry, known, choices, where)
+    _check_size(axes, fixed["replications"], fixed["batch"] or source.batch, shared, where)
 
     cells: dict[str, Cell] = {}
     conditions: dict[str, tuple[Condition, Any, list[list[str]]]] = {}
@@ -93,6 +102,7 @@ def expand(
         method_columns=[name for name in axes if name in ("method", *keys_of_methods())],
         looks={choice.name: look for choice, look in methods},
         expected=fixed["expected"],
+        tolerance=fixed["tolerance"],
     )
     return replace(study, figure=_figure(fixed["figure"], study.factors, where))
 
@@ -115,6 +125,28 @@ def _axes(
     return axes | {"method": by_method}
 
 
+def _check_size(
+    axes: Mapping[str, Axis], replications: int, batch: int, shared: Shared, where: str
+) -> None:
+    """Before anything is expanded, so that the refusal comes at once."""
+    points = math.prod(len(axis) for name, axis in axes.items() if name != "method")
+    if points > MAX_POINTS:
+        raise ConfigError(f"{where}: the grid has more than {MAX_POINTS:,} points.")
+    cells = points * len(axes["method"])
+    shared.fits += cells * replications
+    shared.batches += cells * math.ceil(replications / batch)
+    if shared.fits > MAX_FITS:
+        raise ConfigError(
+            f"{where}: the config asks for {shared.fits:,} fits (conditions × methods × "
+            f"replications), and the limit is {MAX_FITS:,}. Ask for fewer, or split the config."
+        )
+    if shared.batches > MAX_BATCHES:
+        raise ConfigError(
+            f"{where}: the config needs {shared.batches:,} stored batches, and the limit is "
+            f"{MAX_BATCHES:,}. Raise batch."
+        )
+
+
 def _levels(values: list[Any] | dict[str, Any]) -> Axis:
     return list(values.items()) if isinstance(values, dict) else [(v, v) for v in values]
 
@@ -130,8 +162,6 @@ def _points(
     fixed: Settings, axes: Mapping[str, Axis], where: str
 ) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
     """The complete settings of each point, and the levels that set it apart."""
-    if math.prod(len(axis) for name, axis in axes.items() if name != "method") > MAX_POINTS:
-        raise ConfigError(f"{where}: the grid has more than {MAX_POINTS:,} points.")
     for levels in itertools.product(*axes.values()):
         point, varied = dict(fixed), {}
         for name, (shown, value) in zip(axes, levels, strict=True):
@@ -147,6 +177,10 @@ def _points(
                     f"{where}.total_iterations: {point['total_iterations']} does not split into "
                     f"{point['chains']} equal chains of two or more iterations."
                 )
+        if (point.get("iterations") or 0) * point["chains"] > MAX_ITERATIONS:
+            raise ConfigError(
+                f"{where}.iterations: the limit is {MAX_ITERATIONS:,} in one replication."
+            )
         yield point, varied
 
 

@@ -15,6 +15,7 @@ from tdprecision.study.keys import Key, Settings
 from tdprecision.study.methods import built_in, built_in_names
 from tdprecision.study.project import located
 from tdprecision.study.user_code import check_call, check_files
+from tdprecision.study.user_files import SCRIPT
 
 NAME: keys.Schema = {
     "type": "string",
@@ -32,7 +33,6 @@ METHOD_KEYS = {
     "depends_on": Key(keys.FILES, []),
 }
 _LEADING_ARGUMENTS = {"series": 2, "draws": 4}
-_SCRIPT = re.compile(r"[^=]+\.(R|r|py|jl|sh|m|js|pl|rb)")
 # Paul Tol's muted colours, which differ from those of the built-in methods.
 _OWN_COLOURS = ("#882255", "#332288", "#999933", "#117733", "#AA4499", "#44AA99", "#CC6677")
 _OWN_MARKERS = "*>phd"
@@ -64,6 +64,13 @@ def chosen_methods(given: Any, where: str, palette: Palette) -> list[tuple[Metho
         earlier, _ = chosen.setdefault(choice.name, (choice, _look(choice, entry, palette)))
         if earlier != choice:
             raise ConfigError(f"{place}.name: {choice.name} is the name of another method.")
+    labelled: dict[str, str] = {}
+    for name, (_, look) in chosen.items():
+        if labelled.setdefault(look.label, name) != name:
+            raise ConfigError(
+                f"{where}: {labelled[look.label]} and {name} would both be called {look.label!r} "
+                "in tables and figures. Give each a label of its own."
+            )
     return list(chosen.values())
 
 
@@ -120,7 +127,7 @@ def _check_command(command: str, settings: Settings) -> None:
     if not shutil.which(located(program)):
         raise ValueError(f"there is no program {program} that can be run.")
     for word in words:
-        if _SCRIPT.fullmatch(word) and not Path(located(word)).is_file():
+        if SCRIPT.fullmatch(word) and not Path(located(word)).is_file():
             raise ValueError(f"there is no file {word}.")
 
 

@@ -1,7 +1,8 @@
 """Which files a design needs in work/, and which jobs make them.
 
 A task makes one file: a batch of chains, a truth, or one method's estimates for one batch. The file
-is named after all that determines it, code included, so it is never stale and any study can use it.
+is named after its settings, its data and its code, so any study can use it. A user's code can
+depend on more than a name can hold, and `jobs/recheck.py` sees to that.
 
 A job takes a second or more to start, and a task may take milliseconds. So a job runs many tasks,
 skips those whose files exist, and leaves a marker file, which is what Snakemake sees. An edit thus
@@ -9,9 +10,7 @@ reruns only the tasks that it affects, however they are gathered.
 """
 
 import re
-import shlex
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -27,25 +26,17 @@ from tdprecision.study.config.conditions import (
     to_json,
 )
 from tdprecision.study.config.design import Design
-from tdprecision.study.methods._command import files_named_in
+from tdprecision.study.config.work_items import Recording, Task, UserProgram
 from tdprecision.study.project import located
-from tdprecision.study.user_code import local_files
+from tdprecision.study.user_files import local_files, scripts_of, texts_in
 
 RULES = ("simulate", "truth", "analyse")
 _JOBS = Path(__file__).parents[1] / "jobs"
 _JOB_SECONDS = 8  # Long enough to dwarf a job's start, and short enough to spread over many cores.
 _SHARE_OF_MAKING = 0.05  # Of a replication's time. The rest goes to the methods.
 _SHORT_RUN = 10_000  # Up to about so many iterations, a replication's cost is mostly overhead.
+_KEYS_OF_FILES = ("function", "depends_on", "archive", "files", "folder")
 _TRUTH_IN_REPLICATIONS = 40  # A costly truth takes about as long as so many of them.
-
-
-@dataclass(frozen=True)
-class Task:
-    """`arguments` go to the rule's function in `jobs`. `needs` are the files that it reads."""
-
-    path: str
-    arguments: dict[str, Any]
-    needs: Sequence[str] = ()
 
 
 # Tasks that stay together, since they read the same chains, and roughly the seconds that they take.
@@ -57,6 +48,7 @@ class Plan:
 
     Attributes:
         jobs: The tasks of each job, by its marker file.
+        recordings: The outside samplers' commands, by the name of their folder.
     """
 
     def __init__(self, design: Design) -> None:
@@ -64,6 +56,8 @@ class Plan:
         self.jobs: dict[str, list[Task]] = {}
         self._marker_of: dict[str, str] = {}  # By the path of a task.
         self._digests: dict[Any, str] = {}
+        self._reads: dict[Any, list[str]] = {}
+        self.recordings = _recordings(design)
         self._batches = self._all_batches()
         # A task that several studies share belongs to the first, so that the paper's jobs stay as
         # they are whatever is added after them.
@@ -101,14 +95,6 @@ class Plan:
         needs = (need for task in self.jobs[marker] for need in task.needs)
         return list(dict.fromkeys(self._marker_of.get(need, need) for need in needs))
 
-    def recording(self, name: str) -> str:
-        """The shell command that fills work/recorded/`name`."""
-        folder = str(self.design.work / "recorded" / name)
-        cells = (cell for study in self.design.all_studies for cell in study.cells)
-        user = next(c.condition for c in cells if c.condition.settings.get("folder") == folder)
-        command = user.settings["command"].replace("{seed}", str(user.seed))
-        return command.replace("{folder}", shlex.quote(folder))
-
     def _add(self, studies: Sequence[Study]) -> None:
         """Several studies pool their chains and their truths, which are quickly made."""
         pooled: dict[str, list[_Bundle]] = {"simulate": [], "truth": []}
@@ -128,20 +114,24 @@ class Plan:
         fits: dict[str, _Bundle] = {}
         for cell in study.cells:
             condition, files = cell.condition, self.files(study, cell)
-            recording = [folder] if (folder := condition.settings.get("folder")) else []
+            folder = condition.settings.get("folder")
+            recording = [folder, f"{folder}.json"] if folder else []
+            sampler_reads, method_reads = self._files_read(cell)
             for path in files["truth"]:
                 job = self.design.truths[str(cell.analysis.truth)]
                 seconds = _TRUTH_IN_REPLICATIONS * _seconds_a_replication(job)
-                truths[path] = [Task(path, {"job": job}, recording)], seconds
+                truths[path] = [Task(path, {"job": job}, recording, sampler_reads)], seconds
             for path, fit_path in zip(files["chains"], files["fits"], strict=True):
                 first, last = map(int, Path(path).stem.split("-"))
                 seconds = (last + 1 - first) * _seconds_a_replication(condition)
                 batch = {"condition": condition, "first": first, "last": last}
-                chains[path] = [Task(path, batch, recording)], seconds
+                sampling = Task(path, batch, recording, sampler_reads, _own_sampler(condition))
+                chains[path] = [sampling], seconds
                 # `varied` is left out, as it differs between the studies that share a cell.
                 arguments = {"cell": Cell(condition, cell.analysis, {}), "chain_file": path}
                 arguments["truth_files"] = files["truth"]
-                fit = Task(fit_path, arguments, [path, *files["truth"]])
+                needs, program = [path, *files["truth"]], _own_method(cell.analysis.method)
+                fit = Task(fit_path, arguments, needs, method_reads, program)
                 fits.setdefault(path, ([], seconds))[0].append(fit)
         return list(chains.values()), list(truths.values()), list(fits.values())
 
@@ -163,7 +153,22 @@ class Plan:
             self._marker_of |= dict.fromkeys(job, marker)
 
     def _folder(self, condition: Condition) -> str:
-        return f"{self.design.work}/{condition.name}-{self._sampler_code('simulate', condition)}"
+        code = self._sampler_code("simulate", condition)
+        return f"{self.design.work}/{condition.name}-{code}"
+
+    def _files_read(self, cell: Cell) -> tuple[list[str], list[str]]:
+        """The user's files behind the chains, and those behind the estimates."""
+        settings, choice = cell.condition.settings, cell.analysis.method
+        sampler = tuple(str(settings.get(name)) for name in _KEYS_OF_FILES)
+        method = (choice.form, choice.code, *choice.depends_on)
+        if sampler not in self._reads:
+            source = sources.source_named(cell.condition.sampler)
+            files = [*source.user_files(settings), *source.recorded_files(settings)]
+            self._reads[sampler] = list(map(str, files))
+        if method not in self._reads:
+            self._reads[method] = _user_files_of(choice)
+        data = [located(settings["data"])] if "data" in settings else []
+        return self._reads[sampler] + data, self._reads[method] + data
 
     def _truth_files(self, cell: Cell) -> list[str]:
         if not isinstance(cell.analysis.truth, str):
@@ -173,11 +178,11 @@ class Plan:
 
     def _sampler_code(self, rule: str, condition: Condition) -> str:
         settings, source = condition.settings, sources.source_named(condition.sampler)
-        own = [settings.get(name) for name in ("function", "depends_on", "archive")]
+        own = [settings.get(name) for name in _KEYS_OF_FILES]
         key = (rule, condition.sampler, str(own))  # The points of a grid have the same code.
         if key not in self._digests:
             files = [*sampler_code(rule, condition), *map(str, source.user_files(settings))]
-            self._digests[key] = code_digest(files)[:8]
+            self._digests[key] = digest([code_digest(files), settings.get("folder")])[:8]
         return self._digests[key]
 
     @cached_property
@@ -214,15 +219,42 @@ def sampler_code(rule: str, condition: Condition) -> list[str]:
 
 def method_code(choice: MethodChoice) -> list[str]:
     """The files behind a method's estimates, the user's too. No other method is among them."""
-    files = [*numerical_code(_JOBS / "analyse.py"), *map(located, choice.depends_on)]
+    module = choice.code if choice.form == "built_in" else f"_{choice.form}"
+    ours = numerical_code(_JOBS / "analyse.py") + numerical_code(methods.FOLDER / f"{module}.py")
+    return ours + _user_files_of(choice)
+
+
+def _user_files_of(choice: MethodChoice) -> list[str]:
     if choice.form == "built_in":
-        return files + numerical_code(methods.FOLDER / f"{choice.code}.py")
-    files += numerical_code(methods.FOLDER / f"_{choice.form}.py")
-    if choice.form != "command":
-        return files + list(map(str, local_files(choice.code)))
-    for file in files_named_in(choice.code):
-        files += map(str, local_files(f"{file}:") if file.endswith(".py") else [located(file)])
-    return files
+        return []
+    code = scripts_of(choice.code) if choice.form == "command" else local_files(choice.code)
+    return [*map(str, code), *map(located, choice.depends_on)]
+
+
+def _own_method(choice: MethodChoice) -> UserProgram | None:
+    if choice.form == "built_in":
+        return None
+    texts = [*[choice.code] * (choice.form == "command"), *texts_in(choice.settings)]
+    return UserProgram(f"the method {choice.name}", digest([choice.name, choice.code]), texts)
+
+
+def _own_sampler(condition: Condition) -> UserProgram | None:
+    function = condition.settings.get("function")
+    if function is None:
+        return None
+    texts = list(texts_in(condition.settings["settings"]))
+    return UserProgram(f"the sampler {function}", digest(function), texts)
+
+
+def _recordings(design: Design) -> dict[str, Recording]:
+    recordings = {}
+    for cell in (cell for study in design.all_studies for cell in study.cells):
+        settings = cell.condition.settings
+        if folder := settings.get("folder"):
+            reads = list(map(located, settings["depends_on"]))
+            recording = Recording(settings["command"], folder, cell.condition.seed, reads)
+            recordings[Path(folder).name] = recording
+    return recordings
 
 
 def _seconds_a_replication(condition: Condition) -> float:

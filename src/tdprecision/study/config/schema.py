@@ -12,6 +12,8 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from tdprecision.study.keys import Key, Schema, Settings
 
+MAX_VALUES, MAX_DEPTH = 1_000_000, 50  # In one config. A few aliases can stand for far more.
+
 
 class ConfigError(ValueError):
     pass
@@ -60,6 +62,8 @@ def _parsed(text: str) -> Any:
 
 
 def _plain(value: Any, path: list[Any]) -> Any:
+    if len(path) > MAX_DEPTH:
+        raise ConfigError(f"{key_path(path[:5])}: the limit of a config is {MAX_DEPTH} levels.")
     if isinstance(value, dict):
         return {str(key): _plain(item, [*path, key]) for key, item in value.items()}
     if isinstance(value, list):

@@ -2,6 +2,7 @@
 
 import gc
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 from importlib import import_module
@@ -17,21 +18,20 @@ from tdprecision.study.methods import built_in
 from tdprecision.study.methods._base import Answer, Apply, Demand, Estimands
 from tdprecision.study.user_code import load_function
 
+_ROUNDING = 1e-9  # Relative. The same sums differ by less when they are taken in another order.
+
 
 def analyse_task(path: Path, cell: dict[str, Any], chain_file: str, truth_files: list[str]) -> bool:
     """Stores three tables.
 
     `runs` has a row a replication. `estimates` has one for each of its quantities and each level.
     `plain` has each quantity's estimate from the frequencies alone, also where the method failed.
-    Under a stopping rule, a fourth has those of the `whole` chains.
+    Under a stopping rule, a fourth has those of the `whole` chains. `doubts` has any
+    `Answer.doubts`.
     """
     own = cell_from(cell)
     analysis, batch = own.analysis, _batch(own, chain_file, truth_files)
-    demand = Demand(analysis.levels, analysis.draws, analysis.method.settings, analysis.extras)
-    answers = []
-    for answer in _applier(analysis.method)(batch, demand):
-        answers.append(answer)
-        gc.collect(0)  # A job seldom collects by itself, and garbage may hold large draws.
+    answers = _answers(analysis, batch)
     tables = {
         "runs": store.as_columns(list(map(_run_row, batch, answers))),
         "estimates": _estimates(batch, answers, analysis),
@@ -39,8 +39,49 @@ def analyse_task(path: Path, cell: dict[str, Any], chain_file: str, truth_files:
     }
     if analysis.stopping is not None:
         tables["whole"] = _plain([own.whole for own in batch if own.whole])
+    if doubts := dict.fromkeys(doubt for answer in answers for doubt in answer.doubts):
+        tables["doubts"] = {"doubt": list(doubts)}
     store.save(path, {"condition": own.condition, "analysis": analysis}, tables)
-    return any(not answer.error for answer in answers)
+    return any(answer.bars or not answer.error for answer in answers)
+
+
+def comes_out_again(
+    path: Path, with_failure: bool, cell: dict[str, Any], chain_file: str, truth_files: list[str]
+) -> bool:
+    """Whether one replication's estimates are the same when made again, and one failure too.
+
+    It is the last of those with the most error bars, as that has asked the most of the method.
+    """
+    own = cell_from(cell)
+    runs, stored = store.load_columns(path, "runs", "estimates")
+    if not runs:  # The sampler failed in the whole batch.
+        return True
+    with_sd = stored["replication"][np.isfinite(stored["sd"])].tolist()
+    chosen = [number for number, _ in Counter(reversed(with_sd)).most_common(1)]
+    failed = runs["replication"][runs["error"] != ""].tolist()
+    chosen = chosen or runs["replication"][-1:].tolist()
+    if with_failure:
+        chosen += failed[-1:]
+    for estimands in estimands_in(own, chain_file, truth_files, only=chosen):
+        answers = _answers(own.analysis, [estimands])
+        again = _estimates([estimands], answers, own.analysis)
+        rows = stored["replication"] == estimands.replication
+        has_failed = estimands.replication in failed
+        if bool(answers[0].error) != has_failed or len(again["sd"]) != rows.sum():
+            return False
+        for name in ("estimate", "sd", "lower", "upper"):
+            if not np.allclose(again[name], stored[name][rows], _ROUNDING, 0, equal_nan=True):
+                return False
+    return True
+
+
+def _answers(analysis: Analysis, batch: Sequence[Estimands]) -> list[Answer]:
+    demand = Demand(analysis.levels, analysis.draws, analysis.method.settings, analysis.extras)
+    answers = []
+    for answer in _applier(analysis.method)(batch, demand):
+        answers.append(answer)
+        gc.collect(0)  # A job seldom collects by itself, and garbage may hold large draws.
+    return answers
 
 
 def _applier(choice: MethodChoice) -> Apply:

@@ -1,6 +1,6 @@
 """From a stored batch of chains to what every method is to estimate in each replication."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from importlib import import_module
 
@@ -17,12 +17,19 @@ from tdprecision.study.truth.sets import SET_KINDS, as_counts, members_in, membe
 _DENSE_CELLS = 10_000_000  # In a table of models and their members.
 
 
-def estimands_in(cell: Cell, chain_file: str, truth_files: Sequence[str]) -> Iterator[Estimands]:
-    """With a truth, the quantities are those that it chooses. Without, all that a run visits."""
+def estimands_in(
+    cell: Cell, chain_file: str, truth_files: Sequence[str], only: Container[int] | None = None
+) -> Iterator[Estimands]:
+    """With a truth, the quantities are those that it chooses. Without, all that a run visits.
+
+    `only` has the numbers of the replications that are wanted, if not all are.
+    """
     truth = true_values(cell, truth_files)
     batch = {r: thinned(chains, cell.analysis.thin) for r, chains in read_batch(chain_file)}
     members_by_run = _members(cell, batch, chain_file)
     for replication, chains in batch.items():
+        if only is not None and replication not in only:
+            continue
         members = members_by_run.get(replication)
         whole = _estimands(cell, truth, replication, chains, members)
         if cell.analysis.stopping is None:

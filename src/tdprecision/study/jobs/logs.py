@@ -6,6 +6,8 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 
+from tdprecision.study.jobs.edits import refuse_edits
+
 
 @contextmanager
 def logged(path: str) -> Iterator[None]:
@@ -16,6 +18,7 @@ def logged(path: str) -> Iterator[None]:
     with open(path, "w", encoding="utf-8") as log, redirect_stdout(log):
         try:
             yield
+            refuse_edits()
         except Exception as error:
             traceback.print_exc(file=log)
             sys.exit(f"{type(error).__name__}: {error}")

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ import pandas as pd
 from tdprecision.common.arrays import FloatArray
 from tdprecision.study.config.conditions import Cell, Look, Study, digest, study_from
 from tdprecision.study.jobs import store
+from tdprecision.study.jobs.receipts import does_not_repeat, read_receipt
 from tdprecision.study.jobs.truth import TrueValues, true_values
 from tdprecision.study.measures import Estimates
 from tdprecision.study.truth.sets import Target
@@ -59,6 +60,7 @@ class Outcome:
         estimates: The method's table of estimates.
         plain: The estimates from the frequencies alone.
         copies: How many replications have the very chains of an earlier one.
+        doubts: Sentences on a user's sampler or method whose numbers may not be what was meant.
         whole: Under a stopping rule, the `plain` estimates of the chains at their full length.
     """
 
@@ -70,6 +72,7 @@ class Outcome:
     plain: TidyTable
     copies: int
     chain_files: Sequence[str]
+    doubts: Sequence[str] = ()
     whole: TidyTable | None = None
 
     @property
@@ -114,7 +117,9 @@ class Outcome:
 
     @cached_property
     def _has_answer(self) -> np.ndarray:
-        return self.runs["error"].to_numpy(object) == ""
+        """A method that failed for some quantities has still answered for the others."""
+        has_estimates = np.isin(self.runs.index, self.estimates.columns.get("replication", []))
+        return has_estimates | (self.runs["error"].to_numpy(object) == "")
 
 
 def _zero_if_unvisited(values: FloatArray, targets: Sequence[Target], counts: Any) -> FloatArray:
@@ -144,11 +149,22 @@ def _outcome(
         plain = TidyTable(_joined(files["fits"], "plain")[0], count)
         shared[key] = sampled, _copies(digests), true_values(cell, files["truth"]), plain
     sampled, copies, truth, plain = shared[key]
-    fitted, estimates = _joined(files["fits"], "runs", "estimates")
+    fitted, estimates, stated = _joined(files["fits"], "runs", "estimates", "doubts")
+    doubts = list(_doubts(cell, files, stated))
     runs = _runs(cell, sampled, fitted)
     tidy = TidyTable(estimates, count)
     whole = TidyTable(_joined(files["fits"], "whole")[0], count) if study.stops else None
-    return Outcome(study, cell, truth, runs, tidy, plain, copies, files["chains"], whole)
+    return Outcome(study, cell, truth, runs, tidy, plain, copies, files["chains"], doubts, whole)
+
+
+def _doubts(cell: Cell, files: dict[str, list[str]], stated: store.Columns) -> Iterator[str]:
+    method = f"The method {cell.analysis.method.name}"
+    sampler = f"The sampler {cell.condition.settings.get('function')}"
+    for title, first_batch in ((sampler, files["chains"][0]), (method, files["fits"][0])):
+        receipt = read_receipt(first_batch)
+        if receipt is not None and not receipt.repeats:
+            yield does_not_repeat(title)
+    yield from (f"{method} {doubt}" for doubt in dict.fromkeys(stated.get("doubt", ())))
 
 
 def _joined(files: Sequence[str], *names: str) -> list[dict[str, np.ndarray]]:

@@ -15,6 +15,7 @@ from tdprecision.study.jobs import store
 from tdprecision.study.sources import source_named
 from tdprecision.study.sources._base import Replication, SampledChain, Streams
 from tdprecision.study.truth.sets import listed_members
+from tdprecision.study.user_code import MACHINE_FAULTS
 
 
 class Failure(NamedTuple):
@@ -41,6 +42,24 @@ def simulate_task(path: Path, condition: dict[str, Any], first: int, last: int) 
     tables["digests"] = store.as_columns([_digest_of(own.chains) for own in made.values()])
     store.save(path, {"condition": condition, "replications": f"{first}-{last}"}, tables)
     return bool(made)
+
+
+def comes_out_again(
+    path: Path, with_failure: bool, condition: dict[str, Any], first: int, last: int
+) -> bool:
+    """Whether the batch's last chains are the same when made again, and its last failure too."""
+    runs, digests = store.load_columns(path, "runs", "digests")
+    has_failed = runs["error"] != ""
+    stored = dict(
+        zip(runs["replication"][~has_failed][-1:], digests.get("digest", ())[-1:], strict=True)
+    )
+    if with_failure:
+        stored |= dict.fromkeys(runs["replication"][has_failed][-1:])
+    for number, expected in stored.items():
+        (made,) = attempt(Condition(**condition), range(number, number + 1))
+        if expected != (None if isinstance(made, Failure) else _digest_of(made.chains)["digest"]):
+            return False
+    return True
 
 
 def _digest_of(chains: Chains) -> dict[str, Any]:
@@ -114,8 +133,7 @@ def _attempt_alone(condition: Condition, replication: int) -> Replication | Fail
         seed = condition.describe_stream(replication, chain)
         try:
             samples += _sample(condition, [stream])
-        except (MemoryError, OSError, ImportError) as error:
-            # The machine is at fault and not the replication, so nothing may be stored.
+        except MACHINE_FAULTS as error:
             error.add_note(f"In replication {replication}, with {seed}.")
             raise
         except (Exception, SystemExit) as error:

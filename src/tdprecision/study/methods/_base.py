@@ -3,6 +3,7 @@
 import math
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,6 +14,8 @@ from tdprecision.chains import Chains
 from tdprecision.common.arrays import BoolArray, FloatArray, IntArray
 from tdprecision.study.keys import Key, Settings
 from tdprecision.study.truth.sets import Target
+from tdprecision.study.user_code import MACHINE_FAULTS
+from tdprecision.study.whereabouts import working_on
 
 
 class ModelPair(NamedTuple):
@@ -71,6 +74,10 @@ class Estimands:
             found["log_bayes_factor", pair.name] = math.log(odds)
         return found
 
+    def generator(self) -> np.random.Generator:
+        """Of a copy of the stream, because `spawn` changes a stream for whoever uses it next."""
+        return np.random.default_rng(deepcopy(self.stream))
+
     def never_changed(self, target: Target) -> bool:
         return target[0] != "log_bayes_factor" and self.plain[target] in (0, 1)
 
@@ -115,15 +122,18 @@ class ErrorBar(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """A method's error bars for one replication, or else why it has none.
+    """A method's error bars for one replication.
 
     Attributes:
         run: What it says of the run as a whole, such as its `ess` and its `warnings`.
+        error: Why it failed, for all quantities or for some.
+        doubts: What its author should know, as the rest of a sentence that starts with its name.
     """
 
     bars: Sequence[ErrorBar] = ()
     run: Mapping[str, Any] = field(default_factory=dict)
     error: str = ""
+    doubts: Sequence[str] = ()
 
 
 # Answers for a batch of replications, in their order.
@@ -168,9 +178,10 @@ def one_at_a_time(answer: Callable[[Estimands, Demand], Answer]) -> Apply:
 
     def apply(batch: Sequence[Estimands], demand: Demand) -> Iterator[Answer]:
         for estimands in batch:
+            working_on([estimands.replication])
             try:
                 yield answer(estimands, demand)
-            except MemoryError:  # The machine is at fault, so nothing may be stored.
+            except MACHINE_FAULTS:
                 raise
             except (Exception, SystemExit) as error:
                 print(f"Replication {estimands.replication} failed:\n{traceback.format_exc()}")

@@ -31,7 +31,7 @@ def from_draws(function: Callable[..., Any]) -> Apply:
 
     def answer(estimands: Estimands, demand: Demand) -> Answer:
         z = [chain.astype(np.int64) for chain in estimands.chains.codes]
-        n_models, rng = len(estimands.labels), np.random.default_rng(estimands.stream)
+        n_models, rng = len(estimands.labels), estimands.generator()
         returned = function(z, n_models, rng, demand.draws, **deepcopy(demand.settings))
         return Answer(bars_of_draws(_checked(returned, demand.draws, n_models), estimands, demand))
 

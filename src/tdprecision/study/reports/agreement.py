@@ -17,12 +17,23 @@ INPUT, SHOWN_RUN = "input", "shown_run"
 COLUMNS = ["id", "published", "replicated", "mcse", "verdict", "rule", "low", "high", "runs"]
 
 
-def judge(entry: Mapping[str, Any], ours: Statistic, errors: float = ERRORS) -> dict[str, Any]:
+def rounding_of(value: float) -> float:
+    """How far two runs of the same code and seed may differ.
+
+    Tables hold seven digits, a spreadsheet may keep only six, and processors differ in the last
+    bits.
+    """
+    return 1e-5 * abs(value) + 1e-9
+
+
+def judge(
+    entry: Mapping[str, Any], ours: Statistic, errors: float = ERRORS, rounding: float | None = None
+) -> dict[str, Any]:
     """The stated number matches if it lies from `low` to `high`.
 
     `entry` has its `id`, its `rule`, and the number as `published` in text, whose last digit shows
-    how it was rounded. It may have the number's own error `sd`, and the `runs` that it rests on. By
-    default those are as many as ours, and so its error equals ours.
+    how it was rounded, unless `rounding` says so. It may have the number's own error `sd`, and the
+    `runs` that it rests on. By default those are as many as ours, and so its error equals ours.
     """
     published, rule, mcse = float(entry["published"]), entry["rule"], ours.mcse
     half_digit = 10.0 ** int(Decimal(entry["published"]).as_tuple().exponent) / 2
@@ -38,7 +49,7 @@ def judge(entry: Mapping[str, Any], ours: Statistic, errors: float = ERRORS) -> 
             pooled = (published + ours.value) / 2
             binomial = math.sqrt(max(pooled * (1 - pooled), 0) / ours.runs)
             mcse, theirs = max(mcse, binomial), max(theirs, binomial * math.sqrt(fewer_runs))
-        margin = errors * math.hypot(mcse, theirs) + half_digit
+        margin = errors * math.hypot(mcse, theirs) + (half_digit if rounding is None else rounding)
         low, high = ours.value - margin, ours.value + margin
     agrees = CHECKED if rule == INPUT else MATCHES
     verdict = UNSTABLE if rule == "unstable" else agrees if low <= published <= high else DIFFERS

@@ -56,14 +56,10 @@ def _leading_by_estimate(outcomes: Sequence[Outcome]) -> list[Target]:
 def _of_rivals(rivals: list[Outcome], targets: list[Target]) -> dict[Outcome, list[Row]]:
     usual, *other_levels = rivals[0].cell.analysis.levels
     frequencies, true_ess = rivals[0].frequencies(targets), true_sizes(rivals[0], targets)
-    by_level = {}
-    for level in (usual, *other_levels):
-        estimates = [outcome.of_several(targets, level) for outcome in rivals]
-        by_level[level] = estimates, measures.charged_scores(estimates, frequencies)
-
     tables = {}
-    for k, outcome in enumerate(rivals):
-        found, scores = (part[k] for part in by_level[usual])
+    for outcome in rivals:
+        found = outcome.of_several(targets, usual)
+        scores = measures.charged_scores(found, frequencies)
         ess_logs = measures.log_ess_ratios(found, true_ess)
         columns = {
             "kind": [kind for kind, _ in targets],
@@ -90,7 +86,8 @@ def _of_rivals(rivals: list[Outcome], targets: list[Target]) -> dict[Outcome, li
             ),
         }
         for level in other_levels:
-            found, scores = (part[k] for part in by_level[level])
+            found = outcome.of_several(targets, level)
+            scores = measures.charged_scores(found, frequencies)
             figures = {
                 "coverage": measures.coverage(found),
                 "width": measures.width(found),

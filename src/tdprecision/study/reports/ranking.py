@@ -5,12 +5,13 @@ divided by the RMSE of its plain frequency, which no method can influence, and a
 In that unit an ideal normal 90% interval is 3.3 wide, and scores 4.1.
 
 All methods see the same runs, so two are compared by the mean of their difference in each run. That
-has a far smaller error than either score.
+has a far smaller error than either score. `standings` says when such a difference is clear.
 """
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,13 +19,12 @@ from tdprecision.common.arrays import FloatArray
 from tdprecision.study import measures
 from tdprecision.study.jobs.outcomes import Outcome
 from tdprecision.study.measures import Estimates, Statistic
+from tdprecision.study.reports import standings
 from tdprecision.study.reports.names import method_name
 from tdprecision.study.reports.performance import Row, true_sizes, with_errors
 
 OVER_ALL = "all"  # In the columns of the conditions, for the rows that average them.
 BEST, TIE, WORSE = "best", "tie", "worse"
-ERRORS = 2  # A smaller difference, in its own Monte Carlo errors, is a tie.
-_ROUNDING = 1e-9  # Two programs for one formula differ by less.
 COLUMNS = (
     *("level", "interval_score", "interval_score_mcse", "coverage", "coverage_mcse"),
     *("width", "width_mcse", "best", "difference", "difference_mcse", "rank", "standing"),
@@ -40,14 +40,15 @@ class Contest:
         entrants: By each method's name: its columns in a table.
         figures: By the same names: its score, coverage and so on.
         gaps: By two names: the first one's score minus the second's.
-        chains: The name of the runs. Contests with different ones are independent.
+        run_scores: By the name of each independent set of runs: the scores, as (methods, runs).
+            They are weighted so that their means sum to the methods' scores.
     """
 
     level: float
     entrants: Mapping[str, Row]
     figures: Mapping[str, Mapping[str, Statistic]]
     gaps: Mapping[tuple[str, str], Statistic]
-    chains: str = ""
+    run_scores: Mapping[str, FloatArray]
 
 
 def contest_of(rivals: Sequence[Outcome], level: float) -> Contest | None:
@@ -56,12 +57,13 @@ def contest_of(rivals: Sequence[Outcome], level: float) -> Contest | None:
     estimates = [outcome.of_several(targets, level) for outcome in rivals]
     frequencies, true_ess = first.frequencies(targets), true_sizes(first, targets)
     unit = measures.rmse(Estimates(estimates[0].truth, level, *[frequencies] * 4)).value
-    counts = unit > _ROUNDING
+    counts = unit > standings.ROUNDING
     if not counts.any():
         return None
     unit = np.where(counts, unit, math.nan)
 
-    scores = _mean_of_each_run(measures.charged_scores(estimates, frequencies) / unit)
+    charged = np.array([measures.charged_scores(found, frequencies) for found in estimates])
+    scores = _mean_of_each_run(charged / unit)
     entrants, figures = {}, {}
     for outcome, found, own_scores in zip(rivals, estimates, scores, strict=True):
         name = method_name(outcome.point, outcome.study)
@@ -84,7 +86,7 @@ def contest_of(rivals: Sequence[Outcome], level: float) -> Contest | None:
     pairs = [(a, b) for a in entrants for b in entrants]
     every = measures.mean((scores[:, None] - scores[None, :]).reshape(len(pairs), -1).T)
     gaps = dict(zip(pairs, map(Statistic, every.value, every.mcse), strict=True))
-    return Contest(level, entrants, figures, gaps, first.cell.condition.name)
+    return Contest(level, entrants, figures, gaps, {first.cell.condition.name: scores})
 
 
 def _mean_of_each_run(values: FloatArray) -> FloatArray:
@@ -103,7 +105,8 @@ def averaged(contests: Sequence[Contest]) -> Contest:
         errors: dict[str, float] = {}
         known = [(c, x) for c, x in zip(contests, figures, strict=True) if not math.isnan(x.value)]
         for contest, figure in known:
-            errors[contest.chains] = errors.get(contest.chains, 0) + figure.mcse
+            (chains,) = contest.run_scores
+            errors[chains] = errors.get(chains, 0) + figure.mcse
         if not known:
             return Statistic(math.nan, math.nan)
         total = sum(figure.value for _, figure in known)
@@ -117,31 +120,45 @@ def averaged(contests: Sequence[Contest]) -> Contest:
         for name in names
     }
     gaps = {(a, b): average([own.gaps[a, b] for own in contests]) for a in names for b in names}
-    return Contest(first.level, {name: first.entrants[name] for name in names}, figures, gaps)
+    run_scores: dict[str, Any] = {}
+    for contest in contests:
+        ((chains, scores),) = contest.run_scores.items()
+        share = scores[[list(contest.entrants).index(name) for name in names]] / len(contests)
+        run_scores[chains] = (
+            _sum_by_run(run_scores[chains], share) if chains in run_scores else share
+        )
+    entrants = {name: first.entrants[name] for name in names}
+    return Contest(first.level, entrants, figures, gaps, run_scores)
+
+
+def _sum_by_run(first: FloatArray, second: FloatArray) -> FloatArray:
+    """Two cases may share their chains and differ in how many of the runs they use."""
+    runs = max(first.shape[1], second.shape[1])
+    stretched = (own * runs / own.shape[1] for own in (first, second))
+    return np.sum([np.pad(own, ((0, 0), (0, runs - own.shape[1]))) for own in stretched], axis=0)
 
 
 def ranked(contest: Contest) -> list[Row]:
     """A row for each method, the lowest score first.
 
-    `rank` is 1 plus the number of methods that are clearly better. `standing` is "best" only for a
-    method that is clearly better than all others, and "tie" for all that are level with the first.
+    `standing` is "tie" for the methods that share the first `rank`, and "best" for one that has it
+    alone.
     """
     names = sorted(contest.entrants, key=lambda name: contest.figures[name]["interval_score"].value)
-
-    def is_clearly_worse(name: str, other: str) -> bool:
-        gap = contest.gaps[name, other]
-        return bool(gap.value > ERRORS * gap.mcse + _ROUNDING)
-
-    level_with_first = [name for name in names if not is_clearly_worse(name, names[0])]
+    # A run without any estimate has no score under any method.
+    sets_of_runs = [own[:, ~np.isnan(own).any(axis=0)] for own in contest.run_scores.values()]
+    rank = standings.ranks(
+        {name: [own[k] for own in sets_of_runs] for k, name in enumerate(contest.entrants)}
+    )
+    first_place = TIE if list(rank.values()).count(1) > 1 else BEST
     rows = []
     for name in names:
-        standing = WORSE if name not in level_with_first else TIE if level_with_first[1:] else BEST
         row = {
             "level": contest.level,
             **with_errors(**contest.figures[name], difference=contest.gaps[name, names[0]]),
             "best": contest.entrants[names[0]]["method"],
-            "rank": 1 + sum(is_clearly_worse(name, other) for other in names),
-            "standing": standing,
+            "rank": rank[name],
+            "standing": first_place if rank[name] == 1 else WORSE,
         }
         rows.append({**contest.entrants[name], **{column: row[column] for column in COLUMNS}})
     return rows

@@ -8,7 +8,8 @@ import pandas as pd
 from tdprecision.common.text import for_plot
 from tdprecision.study.config.conditions import Study
 from tdprecision.study.reports.names import listed, method_name, percent
-from tdprecision.study.reports.ranking import BEST, ERRORS, TIE, WORSE
+from tdprecision.study.reports.ranking import BEST, TIE, WORSE
+from tdprecision.study.reports.standings import ERRORS
 from tdprecision.study.reports.style import GREY, saved_figure
 from tdprecision.study.reports.writers import with_error
 
@@ -16,7 +17,8 @@ HOW_TO_READ = (
     "The interval score is an interval's width plus a penalty for missing, so lower is better. "
     "Scores and widths are in units of each quantity's true error, and averaged over the "
     f"quantities. A difference from the best is paired by run, and within {ERRORS} Monte Carlo "
-    "errors it is a tie. A run without an interval is a miss, and is charged the worst score."
+    "errors it is a tie, unless a few wild runs make that error or a lower score has lost. A "
+    "missing interval is a miss, and is scored as the frequency with no error bar."
 )
 HEADS = {
     "interval_score": "Interval score",

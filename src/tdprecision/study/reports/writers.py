@@ -16,6 +16,7 @@ from tdprecision.study.config.conditions import EXTRAS, OWN_SETTING
 from tdprecision.study.jobs.store import stamp, whole_or_nothing
 
 ROWS_ON_A_PAGE = 45
+_HUGE = 1e9  # From here on a number is written as a power of ten.
 _PACKAGES = (
     *("numpy", "scipy", "pandas", "numba", "matplotlib"),
     *("jax", "numpyro", "statsmodels", "snakemake"),
@@ -66,7 +67,7 @@ def text_rows(table: pd.DataFrame, digits: str, escape: Callable[[Any], Any]) ->
         if isinstance(value, float):
             if math.isnan(value):
                 return ""
-            large = digits.endswith("g") and abs(value) >= 1000
+            large = digits.endswith("g") and 1000 <= abs(value) < _HUGE
             return format(value, ",.0f" if large else digits).removesuffix(".")
         return escape(value)
 
@@ -114,8 +115,10 @@ def with_error(value: float, error: float, form: str = "{} ± {}") -> str:
     """Both to the place of the error's second digit."""
     if math.isnan(value):
         return ""
-    if math.isnan(error):
+    if not math.isfinite(error + value):
         return f"{value:.3g}"
+    if max(abs(value), error) >= _HUGE:
+        return form.format(f"{value:.2g}", f"{error:.2g}")
     places = max(0, 1 - math.floor(math.log10(error))) if error > 1e-12 else 2
     return form.format(f"{value:,.{places}f}", f"{error:,.{places}f}")
 

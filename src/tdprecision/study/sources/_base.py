@@ -44,6 +44,7 @@ class ChainSource:
     """A sampler as the study sees it. Every function takes the settings of one condition first.
 
     Attributes:
+        title: What it is, in a few words, for a table of cases.
         keys: What it takes in a config.
         example: Values for the required keys. The contract test runs with these.
         batch: The replications in one stored file, unless the config says otherwise.
@@ -60,10 +61,12 @@ class ChainSource:
         model_prior: The weights of at least these labels. None if all models have the same.
         label: The chains' label for a model that the config names. It raises if there is none.
         user_files: The user's code and files that shape the chains, beyond what `problem` holds.
+        recorded_files: The files of runs that it reads, which must not change during a workflow.
         uses_readers: Whether the chains pass through the library's readers, so that an edit of
             those must rerun them.
     """
 
+    title: str
     keys: Mapping[str, Key]
     example: Settings
     batch: int
@@ -78,6 +81,7 @@ class ChainSource:
     model_prior: Callable[[Settings, Sequence[str]], dict[str, float] | None] = lambda *_: None
     label: Callable[[Settings, str], str] = lambda settings, name: name
     user_files: Callable[[Settings], list[Path]] = lambda settings: []
+    recorded_files: Callable[[Settings], list[str]] = lambda settings: []
     uses_readers: Callable[[Settings], bool] = lambda settings: False
 
 

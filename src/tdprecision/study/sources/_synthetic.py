@@ -26,6 +26,7 @@ Simulator = Callable[[np.random.Generator, int], IntArray]
 
 
 def synthetic_source(
+    title: str,
     own_keys: Mapping[str, Key],
     example: Settings,
     simulator: Callable[[Settings], Simulator],
@@ -47,6 +48,7 @@ def synthetic_source(
         return [SampledChain(simulate(rng, settings["iterations"]), labels) for rng in generators]
 
     return ChainSource(
+        title=title,
         keys={**own_keys, "iterations": keys.ITERATIONS},
         example={**example, "iterations": 1000},
         batch=500,

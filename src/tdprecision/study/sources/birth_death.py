@@ -27,6 +27,7 @@ def _autocorrelation_times(settings: Settings, thin: int) -> FloatArray:
 
 
 SOURCE = _synthetic.synthetic_source(
+    "Metropolis steps of ±1 over a number of components, as in a simple reversible-jump sampler",
     _KEYS,
     example={"probabilities": [0.2, 0.4, 0.3, 0.1]},
     simulator=lambda settings: partial(birth_death, **{key: settings[key] for key in _KEYS}),

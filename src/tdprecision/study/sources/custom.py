@@ -11,7 +11,9 @@ from tdprecision.study import keys
 from tdprecision.study.keys import Key, Settings
 from tdprecision.study.project import located
 from tdprecision.study.sources._base import ChainSource, SampledChain, Streams, one_of
-from tdprecision.study.user_code import check_call, check_files, load_function, local_files
+from tdprecision.study.user_code import check_call, check_files, load_function
+from tdprecision.study.user_files import local_files
+from tdprecision.study.whereabouts import working_on
 
 
 def _problem(settings: Settings) -> Settings:
@@ -23,6 +25,7 @@ def _problem(settings: Settings) -> Settings:
 def _sample(settings: Settings, streams: Streams) -> list[SampledChain]:
     function, samples = load_function(settings["function"]), []
     for stream in streams:
+        working_on(stream.spawn_key[1:2])  # `Condition.stream` puts the replication there.
         # A function that changes its settings must not change those of the next chain.
         returned = function(np.random.default_rng(stream), **deepcopy(settings["settings"]))
         chains = as_chains(returned)
@@ -71,6 +74,7 @@ _TRUTH = keys.either(
 )
 
 SOURCE = ChainSource(
+    title="Chains from a function in the user's own file",
     keys={
         "function": Key(keys.FUNCTION),
         "settings": Key({"type": "object"}, {}),

@@ -31,6 +31,7 @@ def _autocorrelation_times(settings: Settings, thin: int) -> FloatArray:
 
 
 SOURCE = _synthetic.synthetic_source(
+    "A slow hidden state gives the model, so the chain of models remembers more than its last step",
     _KEYS,
     example={"emissions": [[0.7, 0.2, 0.1], [0.2, 0.3, 0.5]], "beta": 0.8},
     simulator=lambda settings: partial(hidden_state, **{key: settings[key] for key in _KEYS}),

@@ -99,6 +99,7 @@ def _truth(settings: Settings, stream: np.random.SeedSequence) -> Truth:
 
 
 SOURCE = ChainSource(
+    title="Kuo-Mallick and Carlin-Chib chains for a file of binomial data",
     keys={
         "data": Key(keys.TEXT),
         "successes": Key(keys.TEXT),

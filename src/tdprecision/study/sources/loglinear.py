@@ -65,6 +65,7 @@ def _label(settings: Settings, name: str) -> str:
 _TOLERANCE = {"type": ["number", "null"], "minimum": 0.00005, "maximum": 0.1}
 
 SOURCE = ChainSource(
+    title="Reversible-jump chains for a contingency table in a file",
     keys={
         "data": Key(keys.TEXT),
         "iterations": keys.ITERATIONS,

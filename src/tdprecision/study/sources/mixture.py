@@ -23,6 +23,7 @@ def _autocorrelation_times(settings: Settings, thin: int) -> FloatArray:
 
 
 SOURCE = _synthetic.synthetic_source(
+    "The paper's Section 3: keep the model with probability β, and else draw it afresh from π",
     _KEYS,
     example={"probabilities": [0.6, 0.3, 0.1], "beta": 0.5},
     simulator=lambda settings: partial(beta_mixture, **{key: settings[key] for key in _KEYS}),

@@ -61,6 +61,13 @@ def _check(settings: Settings) -> None:
         raise ValueError(f"truth must sum to at most 1, not {total:g}.")
 
 
+def _recorded_files(settings: Settings) -> list[str]:
+    """Those that a command makes are the workflow's own, and may not exist yet."""
+    if settings["archive"]:
+        return [located(settings["archive"])]
+    return [] if settings["command"] else [file for run in file_groups(settings) for file in run]
+
+
 def _content(path: str) -> str:
     stat = Path(path).stat()
     return _digest(path, stat.st_mtime_ns, stat.st_size)
@@ -192,6 +199,8 @@ _TRUTH = keys.either(
 _BY_SIZE = {**keys.mapping_of(keys.PROBABILITY), "propertyNames": {"pattern": "^(0|[1-9][0-9]*)$"}}
 
 SOURCE = ChainSource(
+    title="Runs of any sampler that lie on disk, "
+    "in its own files or in one archive, and their truth",
     keys={
         "files": Key(_FILES, None, excludes="archive"),
         "archive": Key(keys.TEXT, None, excludes="files"),
@@ -217,5 +226,6 @@ SOURCE = ChainSource(
     recorded=_replications,
     compute_truth=_truth,
     user_files=lambda settings: [Path(located(file)) for file in settings["depends_on"]],
+    recorded_files=_recorded_files,
     uses_readers=lambda settings: not settings["archive"],
 )

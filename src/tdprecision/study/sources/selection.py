@@ -86,6 +86,7 @@ def _label(settings: Settings, name: str) -> str:
 
 
 SOURCE = ChainSource(
+    title="Variable-selection chains for a file of regression data",
     keys={
         "data": Key(keys.TEXT),
         "response": Key(keys.TEXT),

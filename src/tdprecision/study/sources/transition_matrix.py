@@ -31,6 +31,7 @@ def _autocorrelation_times(settings: Settings, thin: int) -> FloatArray:
 
 
 SOURCE = _synthetic.synthetic_source(
+    "Any first-order Markov chain, given by its transition matrix. The truth is its eigenvector",
     {"matrix": Key(_MATRIX, listed=True), "start": _synthetic.START},
     example={"matrix": [[0.6, 0.4, 0], [0, 0.7, 0.3], [0.5, 0, 0.5]]},
     simulator=_simulator,

@@ -56,9 +56,13 @@ def _freezing(runs: pd.DataFrame, starts: pd.DataFrame) -> pages.Section:
 
 def _bias(starts: pd.DataFrame) -> pages.Section:
     text = (
-        "The method's prior adds one transition to each model's row, which sends probability from "
-        "the leading models to the rare ones. The truth comes from Laplace's approximation and "
-        "importance sampling, not from the chains."
+        "Most of the visited models are left only once or twice. The chance of leaving such a "
+        "model is poorly known, and is often drawn near 0, which inflates its share in that draw. "
+        "So the posterior mean moves probability from the leading models to the rare ones. The "
+        "prior is not the cause, and damps the shift: it grows as ε is lowered, and all but "
+        "vanishes if each model's chance of staying is held at its mean (tests/markov/test_bias.py "
+        "runs both trials). The truth comes from Laplace's approximation and importance sampling, "
+        "not from the chains."
     )
     findings, tables = [], []
     for start, rows in starts.groupby("start", sort=False):
@@ -66,7 +70,7 @@ def _bias(starts: pd.DataFrame) -> pages.Section:
         findings.append(
             f"From {_STARTS[start]}, the best model's mean estimate is {best['mean']:.2f}% against "
             f"a true {best['truth']:.2f}%. Its 90% interval holds the truth in "
-            f"{best['coverage']:.0f}% of runs. Its visit frequency, which has no prior, averages "
+            f"{best['coverage']:.0f}% of runs. Its visit frequency averages "
             f"{best['frequency']:.2f}% on the same runs."
         )
         caption = f"Started from {_STARTS[start]}, in percent."
@@ -79,7 +83,7 @@ def _bias(starts: pd.DataFrame) -> pages.Section:
         pages.Bullets(findings),
         pages.Folded("Each leading model against the truth", tables),
     ]
-    return pages.Section("The prior's pull on the leading models", blocks)
+    return pages.Section("A bias against the leading models", blocks)
 
 
 def _ess(ess: pd.DataFrame) -> pages.Section:
@@ -107,8 +111,8 @@ def finding(results: Path) -> str:
     starts = read_csv(results / "heart_starts.csv")
     best = starts[starts["start"] == starts["start"].iloc[-1]].iloc[0]
     return (
-        "Beyond the paper, we find that the method's prior pulls the leading models down in the "
-        f"log-linear example, where hundreds are visited. The best one gets {best['mean']:.1f}%, "
+        "Beyond the paper, we find that the method underestimates the leading models in the "
+        f"log-linear example, where hundreds are rare. The best one gets {best['mean']:.1f}%, "
         f"against a frequency of {best['frequency']:.1f}% and a true {best['truth']:.1f}%, and its "
         f"90% interval holds the truth in {best['coverage']:.0f}% of runs."
     )

@@ -128,7 +128,8 @@ def thinning(results: Path) -> pages.Section:
     text = (
         "The paper keeps every iteration, but many programs save only every tenth or hundredth. "
         "Thinning shortens the memory that a first-order chain can miss. It also leaves fewer "
-        "transitions against the prior's one for each model, so that the prior pulls harder."
+        "transitions against the prior's one for each model. At one iteration in a hundred it is "
+        "the prior that shifts the estimates, unlike in the whole chains."
     )
     figures = {
         name: list(map(with_error, table[name], table[f"{name}_mcse"]))

@@ -117,9 +117,10 @@ def _reproducing(record: Path, cost_file: Path) -> pages.Section:
         f"and {cost['disk_mb']:.0f} MB of disk, beside {cost['environment_mb'] / 1000:.1f} GB for "
         "the packages (config/cost.yaml). ",
         pages.Code("make check"),
-        " fails if a verdict changes, or if a published number is missed that is not listed in "
-        "config/published/known_differences.csv. All settings are in config/config.yaml. Beneath "
-        "each exhibit stand its rule, its code within src/tdprecision, its data and its file.",
+        " fails if a number differs from the committed results, or if a published one is missed "
+        "that is not listed in config/published/known_differences.csv. All settings are in "
+        "config/config.yaml. Beneath each exhibit stand its rule, its code within src/tdprecision, "
+        "its data and its file.",
     ]
     blocks = [pages.Paragraph(text), *page_parts.versions(record).blocks]
     return pages.Section("How to reproduce this", blocks)

@@ -1,7 +1,6 @@
 """What each case of the calibration study is, so that its name can be looked up."""
 
 from collections.abc import Iterator, Sequence
-from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +11,7 @@ from tdprecision.study.keys import Settings
 from tdprecision.study.reports.calibration.ranks import Sections
 from tdprecision.study.reports.performance import Row
 from tdprecision.study.reports.writers import read_csv
+from tdprecision.study.sources import source_named
 
 TITLE = "The cases"
 
@@ -20,8 +20,7 @@ def about(rivals: Sequence[Outcome]) -> Row:
     """`rivals` are the methods of one case. Its first run gives the chains' number and length."""
     condition = rivals[0].cell.condition
     _, chains = next(iter(read_batch(rivals[0].chain_files[0])))
-    module = import_module(f"tdprecision.study.sources.{condition.sampler}")
-    text = condition.settings.get("credit") or str(module.__doc__).splitlines()[0].rstrip(".")
+    text = condition.settings.get("credit") or source_named(condition.sampler).title
     data = condition.settings.get("data")
     fewer = (own.cell.analysis.method.settings.get("markov_draws") for own in rivals)
     return {

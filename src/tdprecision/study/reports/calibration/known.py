@@ -37,7 +37,7 @@ def gains(outcome: Outcome, plain: Outcome) -> Iterator[Row]:
         ours, theirs = outcome.of_several(targets), plain.of_several(targets)
         frequencies = outcome.frequencies(targets)
         squares = [((own - ours.truth) ** 2).sum(axis=1) for own in (frequencies, ours.estimate)]
-        scores = measures.charged_scores([ours, theirs], frequencies).sum(axis=2)
+        scores = [measures.charged_scores(own, frequencies).sum(axis=1) for own in (ours, theirs)]
         warnings = outcome.runs["warnings" if kind == "probability" else "inclusion_warnings"]
         yield {"quantities": title} | with_errors(
             squared_error_falls=measures.ratio_of_means(*squares),

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from tdprecision.checks.diagnostics import CODES
+from tdprecision.common.text import for_markdown
 from tdprecision.study.config.conditions import USUAL_LEVEL, Study
 from tdprecision.study.jobs.outcomes import Outcome, require_no_failure
 from tdprecision.study.reports import ranking
@@ -95,6 +96,8 @@ def _write_failures(outcomes: list[Outcome], folder: Path) -> None:
     ]
     columns = ["case", "method", "replication", "stream", "error"]
     write_csv(folder / "calibration_failures.csv", pd.DataFrame(rows, columns=columns))
+    for doubt in dict.fromkeys(doubt for outcome in outcomes for doubt in outcome.doubts):
+        print(f"Warning: {doubt}", file=sys.stderr)
     if rows:
         print(f"Warning: {len(rows):,} runs failed; see calibration_failures.csv.", file=sys.stderr)
 
@@ -132,7 +135,8 @@ def _known_posterior_rows(studies: dict[str, list[Outcome]]) -> Iterator[Row]:
 
 def _write_markdown(study: Study, folder: Path) -> None:
     opening = [*standings(study, folder), disclosure(study)], case_by_case(study, folder)
-    parts = ["# Calibration\n", *(" ".join(sentences) + "\n" for sentences in opening)]
+    parts = ["# Calibration\n", *(for_markdown(" ".join(own)) + "\n" for own in opening)]
     for title, (text, rows) in sections(study, folder).items():
-        parts += [f"## {title}\n", *([text + "\n"] if text else []), markdown(rows, ".3f")]
+        parts += [f"## {for_markdown(title)}\n", *([for_markdown(text) + "\n"] if text else [])]
+        parts.append(markdown(rows, ".3f"))
     write_text(folder / "calibration.md", "\n".join(parts))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from tdprecision.study.reports.study.results import StudyResults
 
+DOUBTS_APART = " | "  # Between the sentences in the column `doubts` of conditions.csv.
 _MOST_NAMED = 3
 
 
@@ -19,6 +20,8 @@ def alerts(results: StudyResults) -> Iterator[str]:
             f"identical to an earlier one{others}. Coverage and its error then mean nothing. A "
             "sampler must take all its randomness from rng, and recorded runs must differ."
         )
+    doubts = (text for own in cells["doubts"].dropna() for text in own.split(DOUBTS_APART))
+    yield from dict.fromkeys(doubts)
     lost = cells[cells["failed"] == cells["runs"]]
     without_chains = lost["median_models"].isna()
     if without_chains.any():
@@ -29,6 +32,9 @@ def alerts(results: StudyResults) -> Iterator[str]:
         is_own = (failures["entrant"] == entrant) & failures["condition"].isin(rows["condition"])
         place = f" with {_some(rows['condition'].unique())}" if results.factors else ""
         yield f"{entrant} failed in every replication{place}: {failures['error'][is_own].iloc[0]}"
+    usable = results.summary.groupby("entrant", sort=False)["usable"].sum()
+    for entrant in usable.index[usable == 0].difference(lost["entrant"], sort=False):
+        yield f"{entrant} gave no interval in any replication."
     if cells["failed"].any():
         failed, runs = cells["failed"].sum(), cells["runs"].sum()
         yield f"{failed:,} of the {runs:,} runs failed. They count as misses."

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from tdprecision.common.text import for_markdown
 from tdprecision.study.reports import ranking_display
 from tdprecision.study.reports.names import condition_name, factor_name, percent
 from tdprecision.study.reports.study.alerts import alerts
@@ -50,7 +51,10 @@ def write_for_print(results: StudyResults, folder: Path) -> None:
     typical = ["runs", "failed", "median_switches", "median_ess", "any_warning"]
     more = {"bias": "Bias", "spread": "SD over runs", "reported_sd": "Reported SD"}
     every = (more if results.has_truth else {}) | heads
-    parts = [f"# {results.study.name}\n", *(alert + "\n" for alert in alerts(results))]
+    parts = [
+        f"# {results.study.name}\n",
+        *(for_markdown(alert) + "\n" for alert in alerts(results)),
+    ]
     parts += ["## Summary\n", caption + "\n", markdown(short, figures=heads.values())]
     if len(ranking):
         parts += ["## Ranking\n", explained + "\n", markdown(ranking, figures=figures)]

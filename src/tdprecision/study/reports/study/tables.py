@@ -19,7 +19,7 @@ from tdprecision.study.reports.performance import (
     true_sizes,
 )
 from tdprecision.study.reports.stopping import stopping_summary
-from tdprecision.study.reports.study.alerts import alerts
+from tdprecision.study.reports.study.alerts import DOUBTS_APART, alerts
 from tdprecision.study.reports.study.for_print import write_for_print
 from tdprecision.study.reports.study.results import read_results
 from tdprecision.study.reports.writers import write_csv
@@ -43,7 +43,9 @@ def write_tables(outcomes: Sequence[Outcome], folder: Path) -> None:
         for level in outcome.cell.analysis.levels
     ]
     write_csv(folder / "summary.csv", pd.DataFrame(summary))
-    write_csv(folder / "conditions.csv", pd.DataFrame(map(_condition, outcomes)))
+    conditions = pd.DataFrame(map(_condition, outcomes))
+    conditions["doubts"] = [DOUBTS_APART.join(outcome.doubts) for outcome in outcomes]
+    write_csv(folder / "conditions.csv", conditions)
     write_csv(folder / "runs.csv", runs.drop(columns="stream"))
     write_csv(folder / "failures.csv", failures)
     write_csv(folder / "estimates.csv", _stacked(estimates))
