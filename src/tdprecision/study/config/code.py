@@ -31,7 +31,10 @@ _WITHOUT_EFFECT = (
 # through others, but what is read from it is part of its condition's name.
 _READERS_OF_CHAINS = tuple(
     PACKAGE / "inputs" / name
-    for name in ("arguments.py", "options.py", "labels/bits_of_values.py", "runs/states.py")
+    for name in (
+        *("arguments.py", "options.py", "runs/states.py"),
+        *("labels/bits_of_values.py", "labels/joint.py"),
+    )
 )
 
 
