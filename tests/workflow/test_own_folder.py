@@ -146,6 +146,10 @@ def test_a_file_that_the_method_opens_counts_and_a_sound_study_says_nothing(fold
     assert "method mine no longer gives" in run(folder, "tdprecision-study", "my.yaml")[0]
     after = pd.read_csv(summary).query("method == 'mine'")["reported_sd"]
     assert after.tolist() == pytest.approx((2 * before).tolist(), rel=1e-5)
+    current = summary.read_text()
+    summary.write_text("as an older commit had it\n")
+    run(folder, "tdprecision-study", "my.yaml")
+    assert summary.read_text() == current
 
 
 def test_an_outside_samplers_script_counts_and_what_is_left_over_is_removed_or_named(folder):

@@ -18,6 +18,7 @@ rule study_tables:
         [STUDY_RESULTS / name for name in ("runs.csv", "estimates.csv", "summary.md")],
         [STUDY_RESULTS / name for name in ("summary.tex", "ranking.tex")],
         provenance=reported(STUDY_RESULTS / "provenance.json", "provenance", "{study}"),
+        seal=WORK / "jobs/tables/{study}.done",
     log:
         WORK / "logs/study_tables/{study}.log",
     threads: 1

@@ -14,9 +14,7 @@ from tdprecision.results.priors import ModelPrior
 from tdprecision.tally import Tally
 
 _CHEAP_VALUES = 10_000_000  # Draws × models that take about a second.
-_FEWEST_DRAWS = (
-    100  # They give an SD to 7%, which is enough to see whether the draws are off centre.
-)
+_FEWEST_DRAWS = 100  # They give an SD to 7%, which is enough to see whether they are off centre.
 _MOST_DIGITS = 50_000_000  # In the labels of a table of models that nobody asked about.
 _VISITS_A_MODEL = 5  # With fewer, on average, the best models are largely those of chance.
 

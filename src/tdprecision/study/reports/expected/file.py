@@ -59,6 +59,10 @@ def read_expected(study: Study) -> list[StatedNumber]:
     assert study.expected is not None
     table, keys = read_table(study.expected), key_columns(study)
     known = {**{factor_name(name): name for name in keys}, **{n: n for n in (*keys, *_NUMBERS)}}
+    by_case = {name.casefold(): name for name in known}
+    table = table.rename(
+        columns=lambda name: name if name in known else by_case.get(name.casefold(), name)
+    )
     for name in table.columns.difference(list(known)):
         raise ValueError(
             f"{study.expected}: {study.name} has no column {name}.{did_you_mean(name, known)} "
