@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import wraps
+from functools import cached_property, wraps
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
@@ -66,6 +66,26 @@ class LocalModules:
             sys.meta_path.remove(self)
             sys.path[:] = [folder for folder in sys.path if folder not in folders]
 
+    @contextmanager
+    def numba_cache(self) -> Iterator[None]:
+        """Numba's cache misses an edit in another file, so each state of the code has its own."""
+        if self._numba_folder is None:
+            yield
+            return
+        config: Any = importlib.import_module("numba").config
+
+        usual, config.CACHE_DIR = config.CACHE_DIR, self._numba_folder
+        try:
+            yield
+        finally:
+            config.CACHE_DIR = usual
+
+    @cached_property
+    def _numba_folder(self) -> str | None:
+        code = b"".join(self.sources.values())
+        name = f"numba-{zlib.crc32(code):08x}"
+        return str(Path(self.folders[0], "__pycache__", name)) if b"numba" in code else None
+
     def _namesakes(self) -> list[str]:
         taken = {name for name in (*self.names, *self.loaded) if name in sys.modules}
         return [name for name in sys.modules if name.partition(".")[0] in taken] if taken else []
@@ -97,7 +117,7 @@ def load_function(function: str) -> Callable[..., Any]:
 
     @wraps(found, updated=())
     def with_its_modules(*arguments: Any, **settings: Any) -> Any:
-        with modules.importable():
+        with modules.importable(), modules.numba_cache():
             return found(*arguments, **settings)
 
     return with_its_modules
@@ -140,6 +160,6 @@ def _load(function: str) -> tuple[LocalModules, ModuleType]:
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     # Cached bytecode can miss an edit that keeps a file's size and second.
     sys.dont_write_bytecode = True
-    with modules.importable():
+    with modules.importable(), modules.numba_cache():
         exec(compile(modules.sources[path], path, "exec"), module.__dict__)
     return modules, module

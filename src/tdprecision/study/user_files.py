@@ -24,6 +24,7 @@ _PACKAGE = Path(__file__).parents[1]
 _IMPORTERS = ("import_module", "__import__")
 _WORD = re.compile(r"[\w./~+*-]+")
 _QUOTED = re.compile(r"\"([^\"\n]+)\"|'([^'\n]+)'")
+_AFTER_A_VARIABLE = re.compile(r"(?:\$\w+|[})\"'])/([\w./+*-]+)")
 _COMMENT = re.compile(r"(^|\s)#.*", re.MULTILINE)
 _MODULE_RUN = re.compile(r"\s-m\s*([\w.]+)")
 _WRITTEN_BY_A_STUDY = {"work", "results", "figures", "__pycache__"}
@@ -91,9 +92,14 @@ def is_installed(file: Path) -> bool:
 
 
 def _words(text: str) -> list[str]:
-    """A name with a space in it is found if it is quoted, or is the whole text."""
+    """A name with a space in it is found if it is quoted, or is the whole text.
+
+    A path may start with a variable, as in $HERE/a.R. It counts with the variable's value, and
+    without the variable, since a script mostly sets that to its own folder.
+    """
     quoted = (first or second for first, second in _QUOTED.findall(text))
-    words = dict.fromkeys([text, *quoted, *_WORD.findall(text)])
+    plain = _WORD.findall(f"{text} {os.path.expandvars(text)}")
+    words = dict.fromkeys([text, *quoted, *plain, *_AFTER_A_VARIABLE.findall(text)])
     return [os.path.expanduser(word) for word in words if word.isprintable() and len(word) < 256]
 
 
@@ -118,10 +124,20 @@ def _named_by_script(file: Path) -> Iterator[Path]:
     text = _COMMENT.sub("", file.read_text(encoding="utf-8", errors="replace"))
     words = _words(text)
     yield from _with_imports(file)
-    yield from _files_among(words, [Path(), file.parent], text)
+    yield from _files_among(words, _with_subfolders([Path(), file.parent], words), text)
     # A script is full of words such as `seq` and `sort`, which are also programs of the system.
     programs = (Path(program) for word in words if (program := shutil.which(word)))
     yield from (program for program in programs if not _is_of_the_system(program))
+
+
+def _with_subfolders(folders: list[Path], words: list[str]) -> list[Path]:
+    """A script may build a path from its parts, as in R's `file.path("src", "R", "a.R")`."""
+    names = set(words) - _WRITTEN_BY_A_STUDY
+    folders = list(dict.fromkeys(folder.resolve() for folder in folders))
+    for folder in folders:
+        inner = (path for path in sorted(folder.iterdir()) if path.name in names)
+        folders += [path for path in inner if path.is_dir() and not path.is_symlink()]
+    return folders
 
 
 def _is_of_the_system(program: Path) -> bool:

@@ -1,6 +1,7 @@
 """After any edit a study has the new numbers, fails or warns. A sound one says nothing."""
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -136,6 +137,12 @@ RECORDED_INPUTS = {
     "sh run.sh --k=a.txt {folder}": {"run.sh": "cat ${1#--k=} >$2/z", "a.txt": "one"},
     "sh lib/run.sh >{folder}/z": {"lib/run.sh": "cd lib; . ./more.sh", "lib/more.sh": "echo one"},
     "cat data/*.txt >{folder}/z": {"data/a.txt": "one"},
+    "sh $PWD/run.sh >{folder}/z": {"run.sh": "echo one"},
+    "sh lib/here.sh >{folder}/z": {"lib/here.sh": '. "$(dirname $0)"/b.sh', "lib/b.sh": "echo one"},
+    f"{PYTHON} parts.py >{{folder}}/z": {
+        "parts.py": "import os\nprint(open(os.path.join('data', 'raw', 'a.txt')).read())",
+        "data/raw/a.txt": "one",
+    },
     "my-tool >{folder}/z": {"bin/my-tool": "#!/bin/sh\necho one"},
     "sh run.sh >{folder}/z": {"run.sh": "my-tool", "bin/my-tool": "#!/bin/sh\necho one"},
     f"{PYTHON} -B -m pack >{{folder}}/z": {
@@ -162,6 +169,31 @@ def test_an_outside_sampler_runs_again_if_a_file_that_it_names_changes(run, desi
     assert stands()
     edit(list(files)[-1], "one", "two")
     assert not stands()
+
+
+def test_an_outside_sampler_heeds_a_new_file_and_names_one_that_changed_meanwhile(
+    design_of, capsys
+):
+    write({"data/a.txt": "one", "k.dat": "1"})
+    os.utime("k.dat", (0, 0))
+    command = "cat data/*.txt >{folder}/z; echo 2 >k.dat; touch made.log"
+    design = design_of(sampler="recorded", command=command, files="z", replications=2)
+    (recording,) = Plan(design).recordings.values()
+    record(recording, "log")
+    assert re.findall(r"Warning: (\S+) changed while", capsys.readouterr().err) == ["k.dat"]
+    reopen_changed([recording])
+    assert Path(f"{recording.folder}.json").exists()
+    write({"data/b.txt": "two"})
+    reopen_changed([recording])
+    assert not Path(f"{recording.folder}.json").exists()
+
+
+def test_numbas_cache_keeps_no_old_helper(run):
+    compiled = "@numba.njit(cache=True)\ndef sd(): return helper.SD"
+    write({"m.py": f"import numba, helper\n{compiled}\ndef f(x, rng): return sd()"})
+    for sd in (0.01, 0.02):
+        write({"helper.py": f"SD = {sd}"})
+        assert sds(run(**STUDY, method={"name": "own", "series": "m.py:f"})[1][0]) == {sd}
 
 
 @pytest.mark.parametrize("edited", ["m.py", "helper.py", "healy.csv"])

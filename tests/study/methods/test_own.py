@@ -82,7 +82,7 @@ def test_draws_from_the_dirichlet_posterior_match_the_beta_distribution(own, out
     [
         ("series", "raise RuntimeError('singular')", "RuntimeError: singular"),
         ("series", "sys.exit(3)", "SystemExit: 3"),
-        ("series", "return float('inf')", "it gave inf"),
+        ("series", "return -float('inf')", "it gave -inf"),
         ("series", "return -1.0", "it gave -1.0"),
         ("series", "return None", "it gave None"),
         ("series", "return '0.1'", "it gave '0.1'"),
@@ -109,6 +109,12 @@ def test_a_fault_is_that_methods_failure_in_that_replication(own, outcomes_of, f
     # A series is asked about one quantity at a time, and so keeps its others.
     assert failing.of("probability", "2").has_interval.all() == (form == "series")
     assert other.of("probability", "2").has_interval.all()
+
+
+def test_an_infinite_sd_is_the_widest_interval_and_no_missing_one(own, outcomes_of):
+    (outcome,) = outcomes_of(**STUDY, method=own("series", "return float('inf')"))
+    found = outcome.of("probability", "1")
+    assert (found.upper - found.lower > 1e200).all()
 
 
 def test_a_method_cannot_spoil_the_chains_for_the_next(own, outcomes_of):

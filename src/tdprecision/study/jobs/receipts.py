@@ -19,19 +19,21 @@ _LARGE = 50_000_000  # Bytes. Every run asks, so a larger file is known by its s
 
 @dataclass(frozen=True)
 class Receipt:
-    """The last two fields are only measured for the first batch of a condition.
+    """`repeats` and `seconds` are only measured for the first batch of a condition.
 
     Attributes:
         program: The identity of the user's function or command.
         files: The `file_digests` of its inputs.
         repeats: Whether one replication came out the same when it was made a second time.
         seconds: How long that took.
+        written: For an outside sampler, the other files that it names. Any further one is new.
     """
 
     program: str
     files: Mapping[str, str]
     repeats: bool | None = None
     seconds: float | None = None
+    written: list[str] | None = None
 
 
 def receipt_file(batch: str | Path) -> Path:
@@ -52,7 +54,9 @@ def write_receipt(batch: str | Path, receipt: Receipt) -> None:
 
 def still_holds(batch: str | Path, files_now: Mapping[str, str]) -> bool:
     receipt = read_receipt(batch)
-    return receipt is not None and receipt.files.items() <= files_now.items()
+    if receipt is None or not receipt.files.items() <= files_now.items():
+        return False
+    return receipt.written is None or files_now.keys() <= {*receipt.files, *receipt.written}
 
 
 def does_not_repeat(title: str) -> str:

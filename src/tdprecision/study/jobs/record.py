@@ -25,10 +25,18 @@ def record(recording: Recording, log: str) -> None:
         status = subprocess.call(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
     if status:
         sys.exit(f"The command ended with status {status}: {recording.command}")
-    # A script that changed meanwhile was edited. Any other file that did is the command's output.
+    # A script that changed meanwhile was edited. Any other file may be the command's own output.
     refuse_edits([*recording.reads, *(str(file) for file in before if SCRIPT.fullmatch(file.name))])
     inputs = receipts.inputs_among(before)
-    receipts.write_receipt(recording.folder, receipts.Receipt(recording.command, inputs))
+    for name in sorted(receipts.file_digests(before).keys() - inputs.keys()):
+        print(
+            f"Warning: {name} changed while this command ran, so it is taken for its output and "
+            f"is not watched: {recording.command}\nIf you edited it, pass --forcerun record.",
+            file=sys.stderr,
+        )
+    written = sorted(receipts.file_digests(_files_of(recording)).keys() - inputs.keys())
+    receipt = receipts.Receipt(recording.command, inputs, written=written)
+    receipts.write_receipt(recording.folder, receipt)
 
 
 def reopen_changed(recordings: Iterable[Recording]) -> None:

@@ -104,7 +104,9 @@ def answer_with(
             bars.append(ErrorBar(target, estimate))
             continue
         standard = ndtri(quantiles) if dof == math.inf else stdtrit(dof, quantiles)
-        ends = [estimate + _finite(sd * _finite(quantile)) for quantile in standard.tolist()]
+        ends = [
+            estimate + _finite(_finite(sd) * _finite(quantile)) for quantile in standard.tolist()
+        ]
         bars.append(ErrorBar(target, estimate, _finite(sd), ends))
     is_swapped = any(dof < _FEWEST_DOF for _, dof in errors.values())
     doubts = [_SWAPPED] * is_swapped + [_PARTLY_FAILED] * bool(faults)
@@ -118,13 +120,13 @@ def _checked_error(returned: Any, target: Target) -> MeanError:
         sd, dof = (float(np.ravel(number)[0]) for number in (sd, dof))
         if are_numbers and math.isnan(sd):
             return _DECLINED
-        if are_numbers and 0 <= sd < math.inf and dof > 0:
+        if are_numbers and sd >= 0 and dof > 0:
             return sd, dof
     except (TypeError, ValueError, IndexError):
         pass
     shown = " ".join(repr(returned).split())[:60]
     raise ValueError(
-        f"For the {target[0]} of {target[1]} it gave {shown}. Expected is a finite SD of at least "
+        f"For the {target[0]} of {target[1]} it gave {shown}. Expected is an SD of at least "
         "0, or that and positive degrees of freedom, or NaN to decline."
     )
 

@@ -192,7 +192,8 @@ def test_freezing_never_loses_what_was_typed(run, tmp_path):
     frozen = path.read_text()
     assert "old file" not in freeze(study, tmp_path)
     added = frozen + "0.8,spectral,probability,0,bias,0.00,,,\n"
-    for number, edited in enumerate((added, re.sub(r"mean,[\d.]+", "mean,0.61", frozen)), 1):
+    retyped = [re.sub(r"mean,[\d.]+", f"mean,{new}", frozen) for new in ("0.61", "0.6100000000")]
+    for number, edited in enumerate((added, *retyped), 1):
         path.write_text(edited)
         assert f"numbers.before{number}.csv" in freeze(study, tmp_path)
         assert (Path(f"numbers.before{number}.csv").read_text(), path.read_text()) == (

@@ -178,8 +178,9 @@ def _failure(
     advice = (
         "Look for the change in your code, data or packages."
         if len(beyond)
-        else "The same seed must give the same numbers, so some code, data or package has changed. "
-        "To allow that, give the study the key tolerance: monte_carlo."
+        else "The same seed must give the same numbers, so some code, data or package has changed, "
+        "unless the file was saved with fewer than six digits. To allow that, give the study the "
+        "key tolerance: monte_carlo."
     )
     is_frozen = any(entry.mcse is not None for entry in entries)
     mend = "use --freeze" if is_frozen else f"correct {study.expected}"

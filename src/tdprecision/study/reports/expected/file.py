@@ -158,22 +158,18 @@ def freeze(study: Study, folder: Path) -> str:
         rows.append(key | dict(zip(_NUMBERS, numbers, strict=True)))
     if not rows:
         raise ValueError(f"{study.name} gave no numbers to freeze, so {path} is as it was.")
-    kept, table = _set_aside_if_edited(path), pd.DataFrame(rows)
+    table, old = pd.DataFrame(rows), path.read_bytes() if path.exists() else b""
+    # Nothing shows whether someone has edited a frozen number, so every old file is kept.
+    names = (path.with_stem(f"{path.stem}.before{number}") for number in count(1))
+    kept = next(name for name in names if not name.exists())
+    if old.strip():
+        path.rename(kept)
     levels = table[list(study.columns)].map(comparable).select_dtypes("number")
     write_csv(path, table, as_is=[*levels, "value", "mcse"])
     said = f"Wrote {counted(len(rows), 'number')} of {study.name} to {path}."
-    return said + (f" The old file may hold numbers of yours, and is now {kept}." if kept else "")
-
-
-def _set_aside_if_edited(path: Path) -> Path | None:
-    if not path.exists() or not path.read_bytes().strip():
-        return None
-    table = _as_text(path)
-    is_whole = _STAMP in table and (table[_STAMP] != "").all() and table.columns[-1] == _STAMP
-    if is_whole and _has_frozen_digits(table):
-        return None
-    names = (path.with_stem(f"{path.stem}.before{number}") for number in count(1))
-    return path.rename(next(name for name in names if not name.exists()))
+    if path.read_bytes() == old:
+        kept.unlink()
+    return said + (f" The old file differs, and is now {kept}." if kept.exists() else "")
 
 
 def _as_text(path: Path) -> pd.DataFrame:
