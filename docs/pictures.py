@@ -58,7 +58,7 @@ def cosines() -> Figure:
     sums = (x - x.mean()).reshape(512, -1).sum(axis=1)
     squares = (fft.dct(sums)[1:] / np.sqrt(2) / len(x)) ** 2
     found = tp.inclusion(x)
-    dof, variance = found._estimates.mixing.member_dof, found.summary()["sd"].iloc[0] ** 2
+    dof, variance = found._estimates.mixing.dof, found.summary()["sd"].iloc[0] ** 2
     figure, (series, spectrum) = pyplot.subplots(1, 2, figsize=(8, 2.7), layout="constrained")
     series.plot(np.arange(512) * 20, x.mean() + sums / 20, color=BLUE, lw=0.7)
     series.set(xlabel="Iteration", ylabel="Frequency in a block of 20")

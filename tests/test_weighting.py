@@ -13,6 +13,7 @@ from scipy.signal import lfilter
 
 import tdprecision as tp
 from tdprecision.cli import main
+from tdprecision.report.wording.cells import probability_columns
 
 RNG = np.random.default_rng(0)
 Z = np.cumsum(RNG.integers(1, 3, (2, 300)), axis=1) % 3
@@ -272,9 +273,5 @@ def test_importance_weights_on_a_slow_parameter_need_the_calibrated_method():
 
 
 def test_a_far_end_of_an_interval_does_not_get_the_digits_of_a_tiny_sd():
-    """Model 2 is entered often, for a millionth of the time. Its upper end is a bound near 3/T."""
-    z = np.random.default_rng(1).choice(3, 2000)
-    fit = tp.precision(z, weights=np.where(z == 2, 1e-6, 1.0), method="calibrated", seed=1)
-    upper = fit.summary().loc[2, "q95"]
-    assert upper > 1000 * fit.summary().loc[2, "sd"]
-    assert f" to {upper:.6f} " in str(fit)
+    row = pd.DataFrame([{"mean": 5e-7, "sd": 2e-8, "q5": 4.7e-7, "q95": 0.0031118930}])
+    assert probability_columns(row)["90% interval"][0].endswith(" to 0.003112")

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tdprecision.common.arrays import FloatArray, IntArray
+from tdprecision.common.arrays import BoolArray, FloatArray, IntArray
 from tdprecision.messages import is_doubt
 
 # A Boolean NumPy array, or a SciPy CSR array that stores each true cell once and no other.
@@ -43,10 +43,16 @@ class Members:
 
 @dataclass(frozen=True, eq=False)
 class RealColumns:
-    """Numbers whose means are wanted: for each chain, a matrix (iterations, names)."""
+    """Numbers whose means are wanted: for each chain, a matrix (iterations, names).
+
+    If each series has an indicator, `given` has their names and `is_in` their values, in the shape
+    of `rows`. The `rows` are then 0 where a series is out.
+    """
 
     names: Sequence[Hashable]
     rows: tuple[FloatArray, ...]
+    given: Sequence[Hashable] = ()
+    is_in: tuple[BoolArray, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -160,7 +166,9 @@ class Chains:
         codes = pick(self.codes) if self.codes else ()
         weights = None if self.weights is None else pick(self.weights)
         known = None if self.log_posterior is None else pick(self.log_posterior)
-        real = None if self.real is None else replace(self.real, rows=pick(self.real.rows))
+        real = self.real
+        if real is not None:
+            real = replace(real, rows=pick(real.rows), is_in=real.is_in and pick(real.is_in))
         return replace(
             self, codes=codes, members=members, weights=weights, log_posterior=known, real=real
         )

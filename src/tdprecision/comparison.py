@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtri
+from scipy.special import fdtri, stdtrit
 
-from tdprecision.calibrated.draws import CalibratedDraws
 from tdprecision.calibrated.intervals import FEW_SWITCHES
-from tdprecision.calibrated.long_run import LEAST_DOF
+from tdprecision.calibrated.long_run import LEAST_DOF, MOST_DOF
+from tdprecision.chains import Chains
 from tdprecision.common.text import for_terminal, listing, two_digits
 from tdprecision.fit_models import precision
-from tdprecision.judging.choice import calibrated_twin
+from tdprecision.judging.rejection import Estimates, calibrated_models
 from tdprecision.public.averages import Averages
 from tdprecision.public.fit import Fit
 from tdprecision.public.inclusion import Inclusion
@@ -24,10 +24,8 @@ from tdprecision.results.models import ModelEstimates
 
 _MODELS, _ROWS_SHOWN, _DRAWS = 10, 20, 2000
 _RARE = 0.15
-_APART = 4  # In the errors of their difference.
+_FALSE_ALARMS = 0.002  # The chance that two sound runs disagree, on all quantities together.
 _COLUMNS = ["mean", "sd", "q5", "q95", "ess"]
-
-_Estimates = ModelEstimates | MemberEstimates | AverageEstimates
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,11 +50,13 @@ class SamplerComparison:
 
         Returns:
             By quantity and sampler: the calibrated `mean`, `sd`, `q5`, `q95` and `ess`. Then
-            `variance_per_iteration`, which is the variance of the mean times the iterations, and
+            `variance_per_iteration`, which is the variance of the mean times the sampler's own
+            iterations, and
             its `ratio` to the first sampler's, with the 90% interval `ratio_q5` to `ratio_q95`. A
             ratio of 3 says that this sampler needs three times the iterations. Something rare that
             a run visited too seldom gets no interval. With `seconds`
-            there are also `variance_per_second`, `ratio_per_second`, and its interval.
+            there are also `variance_per_second`, `ratio_per_second`, and its interval. A sampler
+            that disagrees with the first gets no ratio.
 
         Examples:
             >>> import tdprecision as tp
@@ -75,7 +75,9 @@ class SamplerComparison:
             if name in rows:
                 ends = rows[[name, f"{name}_q5", f"{name}_q95"]].map(two_digits).to_numpy()
                 shown[head] = [
-                    f"{ratio} ({'too few visits' if low == '-' else f'{low} to {high}'})"
+                    "not comparable"
+                    if ratio == "-"
+                    else f"{ratio} ({'too few visits' if low == '-' else f'{low} to {high}'})"
                     for ratio, low, high in ends
                 ]
         heading = (
@@ -97,7 +99,7 @@ def compare(
 
     Returns:
         The comparison, for the ten best models, or else for all variables or series. Those that
-        some run never saw change are left out.
+        some run never saw change are left out, with a note.
 
     Raises:
         ValueError: If the runs share no quantity with an error bar.
@@ -114,67 +116,118 @@ def compare(
     if seconds is not None and not all(0 < seconds.get(name, 0) < np.inf for name in samplers):
         raise ValueError(f"seconds needs a positive time for each of {listing(samplers)}.")
     estimates = {name: _calibrated(given) for name, given in samplers.items()}
-    if len({type(own) for own in estimates.values()}) > 1:
+    if len({type(found) for found in estimates.values()}) > 1:
         raise TypeError("The samplers' results must all be of models, of variables or of averages.")
-    tables = {name: _errors(own) for name, own in estimates.items()}
-    means = pd.concat([table["mean"] for table in tables.values()], axis=1, join="inner")
-    if means.empty:
-        raise ValueError("No quantity has an error bar in every run. Do their labels match?")
-    if isinstance(next(iter(estimates.values())), ModelEstimates):
-        means = means.iloc[np.argsort(-means.sum(axis=1).to_numpy(), kind="stable")[:_MODELS]]
-    tables = {name: table.reindex(means.index) for name, table in tables.items()}
+    whole = {name: _errors(found) for name, found in estimates.items()}
+    shared, notes = _shared_quantities(whole, estimates)
+    steps = {name: _steps(found.chains, found.iterations) for name, found in estimates.items()}
+    notes += _note_on_thinning(estimates)
 
-    reference, rows, notes = next(iter(samplers)), {}, []
-    base = tables[reference]
+    reference, rows = next(iter(samplers)), {}
+    tables = {name: table.reindex(shared) for name, table in whole.items()}
     for name, table in tables.items():
-        costs = {"iteration": (estimates[name].iterations, estimates[reference].iterations)}
+        costs = {"iteration": (steps[name], steps[reference])}
         if seconds is not None:
-            costs["second"] = seconds[name], seconds[reference]  # type: ignore[assignment]
-        rows[name] = table[_COLUMNS].assign(**_ratios(table, base, costs))
+            costs["second"] = seconds[name], seconds[reference]
+        rows[name] = table[_COLUMNS].assign(**_ratios(table, tables[reference], costs))
         notes += [f"{name}: {warning.message}" for warning in estimates[name].warnings]
-        apart = (table["mean"] - base["mean"]).abs() > _APART * np.hypot(table["sd"], base["sd"])
-        if apart.any():
+        apart = _disagreements(*((estimates[n], whole[n]) for n in (name, reference)))
+        if apart:
+            rows[name][list(rows[name].filter(regex="^ratio"))] = np.nan
             notes.append(
-                f"{name} and {reference} disagree on {listing(means.index[apart], 3)}. One has not "
-                "converged or has another target, so their efficiency cannot be compared."
+                f"{name} and {reference} disagree on {listing(apart, 3)}. One has not converged or "
+                "has another target, so their efficiency cannot be compared."
             )
     stacked = pd.concat(rows, names=["sampler", "quantity"]).swaplevel()
     by_quantity = np.arange(len(stacked)).reshape(len(rows), -1).T.ravel()
     return SamplerComparison(tuple(notes), stacked.iloc[by_quantity])
 
 
-def _calibrated(given: Any) -> _Estimates:
+def _calibrated(given: Any) -> Estimates:
     if not isinstance(given, Fit | Inclusion | Averages):
         given = precision(given, method="calibrated", draws=_DRAWS, seed=1)
-    own: _Estimates = given._estimates
-    if isinstance(own, ModelEstimates) and own.method != "calibrated":
-        return calibrated_twin(own, _DRAWS)
-    return own
+    found: Estimates = given.recommended._estimates
+    if isinstance(found, ModelEstimates) and found.method != "calibrated":
+        return calibrated_models(found, _DRAWS)
+    return found
 
 
-def _errors(own: _Estimates) -> pd.DataFrame:
-    """The rows that have an error bar, with the `variance` of each mean and its `dof`."""
-    if isinstance(own, AverageEstimates):
-        table, dof = own.summary().assign(variance=own.variance), own.mixing.dof
-        visits = table["switches"] / 2
+def _steps(chains: Chains, rows: int) -> float:
+    """The sampler's own iterations, where the input counts them. Otherwise its rows."""
+    thinning = chains.origin.thinning
+    return float(np.dot(thinning, chains.lengths)) if thinning else rows
+
+
+def _note_on_thinning(estimates: Mapping[Hashable, Estimates]) -> list[str]:
+    thinning = {name: found.chains.origin.thinning for name, found in estimates.items()}
+    unknown = [name for name, steps in thinning.items() if not steps]
+    if not unknown or all(step == 1 for steps in thinning.values() for step in steps):
+        return []
+    return [f"The input of {listing(unknown)} counts no iterations, so each row is taken for one."]
+
+
+def _errors(found: Estimates) -> pd.DataFrame:
+    """Each quantity's summary, with the `dof` of its variance. A constant has no `sd`."""
+    if isinstance(found, AverageEstimates):
+        table, dof = found.summary(), found.mixing.dof
+        table["visits"], table["is_rare"] = table["switches"] / 2, table["few_switches"]
     else:
-        if isinstance(own, MemberEstimates):
-            table, dof = own.summary(), own.mixing.member_dof
-            table["variance"] = table["sd"] ** 2
-        elif isinstance(own.sample, CalibratedDraws):
-            errors, dof = own.sample.errors, own.sample.errors.dof
-            table = model_tables.summary(own, leading=10 * _MODELS).assign(**own.own_errors)
-            table["variance"] = own.listed.spread(errors.variance, np.nan)
+        if isinstance(found, MemberEstimates):
+            table, dof = found.summary(), found.mixing.dof
+        elif found.known_mixing is not None:
+            table = model_tables.summary(found).assign(**found.own_errors)
+            dof = found.known_mixing.dof
         else:
             raise ValueError("A run never switches, so it has no variance to compare.")
-        visits = (table["mean"] * (1 - table["mean"])) ** 2 / table["variance"]
-    table["visits"] = visits
-    table["dof"] = visits.clip(LEAST_DOF, dof)  # A variance that rests on few visits has as few.
-    shares = np.minimum(table["mean"], 1 - table["mean"])
-    table["is_rare"] = (
-        table["few_switches"] if isinstance(own, AverageEstimates) else shares < _RARE
-    )
-    return table.dropna(subset="sd")
+        table["visits"] = (table["mean"] * (1 - table["mean"]) / table["sd"]) ** 2
+        table["is_rare"] = np.minimum(table["mean"], 1 - table["mean"]) < _RARE
+    # A variance that rests on few visits has as few degrees of freedom.
+    return table.assign(dof=table["visits"].clip(LEAST_DOF, dof).fillna(dof))
+
+
+def _shared_quantities(
+    tables: Mapping[Hashable, pd.DataFrame], estimates: Mapping[Hashable, Estimates]
+) -> tuple[pd.Index, list[str]]:
+    """Those with an error bar in every run, and a note on any others that would have been shown."""
+    means = pd.concat([table["mean"] for table in tables.values()], axis=1, sort=False)
+    sds = pd.concat([table["sd"] for table in tables.values()], axis=1, sort=False)
+    is_shared, is_wanted = sds.notna().all(axis=1), sds.notna().any(axis=1)
+    if not is_shared.any():
+        raise ValueError("No quantity has an error bar in every run. Do their labels match?")
+    shared, wanted = sds.index[is_shared], sds.index[is_wanted]
+    if isinstance(next(iter(estimates.values())), ModelEstimates):
+        best = means.index[np.argsort(-means.sum(axis=1).to_numpy(), kind="stable")]
+        shared, wanted = best[best.isin(shared)][:_MODELS], best[:_MODELS]
+    left_out = wanted[~wanted.isin(shared)]
+    note = f"Left out, since some run has no error bar for them: {listing(left_out, 4)}."
+    return shared, [note] if len(left_out) else []
+
+
+def _disagreements(*runs: tuple[Estimates, pd.DataFrame]) -> list[Hashable]:
+    """The quantities on which two runs differ, by Welch's test. The clearest comes first.
+
+    A probability that never changed counts too, with the error of one draw in the run's least ESS.
+    So does a model that only one run visited.
+    """
+    (first, a), (_, b) = runs
+    names = a.index.intersection(b.index, sort=False)
+    if isinstance(first, ModelEstimates):
+        names = (
+            a["mean"].nlargest(_MODELS).index.union(b["mean"].nlargest(_MODELS).index, sort=False)
+        )
+    means, sds, dofs = [], [], []
+    for found, table in runs:
+        if_constant = 0 if isinstance(found, AverageEstimates) else 1 / found.slowest.ess
+        rows = table.reindex(names).fillna({"mean": 0, "sd": if_constant, "dof": MOST_DOF})
+        means.append(rows["mean"].to_numpy())
+        sds.append(rows["sd"].to_numpy())
+        dofs.append(rows["dof"].to_numpy())
+    error = np.hypot(*sds)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        dof = 1 / sum((sd / error) ** 4 / own for sd, own in zip(sds, dofs, strict=True))
+        limit = -stdtrit(np.nan_to_num(dof, nan=MOST_DOF), _FALSE_ALARMS / 2 / len(names))
+        excess = np.abs(means[0] - means[1]) / error / limit
+    return [names[k] for k in np.argsort(-excess) if excess[k] > 1]
 
 
 def _ratios(
@@ -188,8 +241,8 @@ def _ratios(
     low, high = (1 if table is base else fdtri(dof, table["dof"], p) for p in (0.05, 0.95))
     columns = {}
     for unit, (cost, base_cost) in costs.items():
-        ratio = table["variance"] * cost / (base["variance"] * base_cost)
+        ratio = (table["sd"] / base["sd"]) ** 2 * cost / base_cost
         name = "ratio" if unit == "iteration" else f"ratio_per_{unit}"
-        columns[f"variance_per_{unit}"] = table["variance"] * cost
+        columns[f"variance_per_{unit}"] = table["sd"] ** 2 * cost
         columns |= {name: ratio, f"{name}_q5": ratio * low, f"{name}_q95": ratio * high}
     return columns

@@ -15,6 +15,7 @@ def averages(
     weights: Any = None,
     as_is: bool = False,
     missing_as_zero: bool = False,
+    given: Any = None,
 ) -> Averages:
     """Error bars for the means of real series, by the calibrated method.
 
@@ -29,6 +30,9 @@ def averages(
         weights: As in `inclusion`.
         as_is: As in `inclusion`.
         missing_as_zero: A missing value means 0, as for a coefficient that is not in the model.
+        given: One indicator for each series, paired in order: zeros and ones in the shape of `x`,
+            or their names in `x`. A series then counts as 0 where its indicator is 0, and also gets
+            its inclusion probability and its mean where it is included.
 
     Returns:
         The means and their errors. Start with their `summary()`.
@@ -44,7 +48,7 @@ def averages(
         >>> tp.averages(coefficient).summary()["sd"].round(2).item()
         0.03
     """
-    given = as_real_chains(
-        x, variable, weights=weights, as_is=as_is, missing_as_zero=missing_as_zero
+    chains = as_real_chains(
+        x, variable, given, weights=weights, as_is=as_is, missing_as_zero=missing_as_zero
     )
-    return Averages(estimate_averages(given, ensemble))
+    return Averages(estimate_averages(chains, ensemble))

@@ -26,7 +26,7 @@ def inclusion(
             array, dense or sparse, a data frame, a list of these, an xarray object, or the result
             of `read_indicators`, `read_chains` or `read_trees`.
         prior: The prior inclusion probability, which gives Bayes factors. One number, or one for
-            each variable, by name or in their order.
+            each variable, by name or in their order. "beta:1,1" is the beta-binomial model prior.
         variable: The name of the indicators in `x`, where it holds other variables too.
         nonzero: `x` holds coefficients, which are exactly zero when their variable is excluded.
         ensemble: Whether the chains are walkers that interact. By default, as the input says.

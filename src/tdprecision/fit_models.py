@@ -61,6 +61,7 @@ def precision(
             matrix in the order of the labels. The default is 1 / (visited models); 0 for "iid".
         model_prior: The prior model probabilities or weights that the sampler used, by label or
             in the order of the labels. Bayes factors are corrected for them. Uniform by default.
+            For variables, "beta:1,1" is the beta-binomial prior with those two parameters.
         threads: The most threads to use. All cores by default.
         progress: Whether long work shows a progress bar. By default, only on a terminal.
         weights: For rows that count unequally: the waiting time in each, or the number of times

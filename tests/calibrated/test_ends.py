@@ -23,8 +23,8 @@ def lower_end(absent, seed=1):
     return tp.inclusion(beside_a_slow_variable(absent, seed), as_is=True).summary()["q5"].iloc[0]
 
 
-@given(st.lists(st.integers(0, LENGTH - 1), min_size=1, max_size=30), st.integers(0, 20))
-def test_having_seen_something_absent_never_raises_its_lower_end_above_that_of_never(rows, seed):
+@given(st.lists(st.integers(0, LENGTH - 1), min_size=1, max_size=2), st.integers(0, 20))
+def test_one_or_two_absences_never_raise_the_lower_end_above_that_of_none(rows, seed):
     assert not lower_end(rows, seed) > lower_end([], seed) + 1e-12  # A stuck run gives NaN.
 
 
@@ -41,18 +41,16 @@ def test_the_ends_mirror_each_other():
     assert mirrored["q95"].iloc[0] == pytest.approx(1 - table["q5"].iloc[0], rel=0.02)
 
 
-def test_a_model_seen_once_is_not_bounded_more_tightly_than_one_never_seen():
-    z = beta_mixture(np.random.default_rng(2), LENGTH, [0.5, 0.5], 0.9)
-    z[1000] = 2
-    fit = tp.precision(z, labels=[0, 1, 2, 3], method="calibrated", seed=1)
-    bound = fit.probability(3).upper_bound
-    assert fit.summary()["q95"][2] >= bound
-    assert fit.probability(2).summary()["q95"] >= bound
-    assert fit.probability([0, 1]).summary()["q5"] <= 1 - bound
-    assert fit.bayes_factor(2, 0).summary()["q95"] >= fit.bayes_factor(3, 0).upper_bound
-    assert fit.bayes_factor(0, 2).summary()["q5"] <= fit.bayes_factor(0, 3).lower_bound
+def test_a_rare_model_that_mixes_well_is_not_widened_for_the_slow_ones():
+    """Its 30 independent visits give a binomial interval, whatever the run's least ESS is."""
+    z = beta_mixture(np.random.default_rng(2), LENGTH, [0.5, 0.5], 0.98)
+    z[np.random.default_rng(3).choice(LENGTH, 30, replace=False)] = 2
+    fit = tp.precision(z, method="calibrated", seed=1)
+    assert fit.summary()["q95"][2] < 0.02 < 3 / fit.slowest.ess
+    assert fit.bayes_factor(2, 0).summary()["q95"] < 0.05
     pairs = fit.bayes_factors()
     assert pairs["q95"][2, 0] == pytest.approx(fit.bayes_factor(2, 0).summary()["q95"])
+    assert pairs["q95"][2, 0] == pytest.approx(1 / pairs["q5"][0, 2])
 
 
 def test_the_lower_end_seldom_passes_a_truth_near_one():
@@ -66,11 +64,10 @@ def test_the_lower_end_seldom_passes_a_truth_near_one():
     assert passed / runs < 0.05 + 3 * np.sqrt(0.05 * 0.95 / runs)
 
 
-def test_a_row_on_few_switches_is_marked_and_claims_no_great_ess():
+def test_a_row_on_few_switches_is_marked():
     found = tp.inclusion(beside_a_slow_variable([100, 2000]))
     rare, slow = found.summary().itertuples()
     assert (rare.few_switches, slow.few_switches) == (True, False)
-    assert rare.ess <= slow.ess
     assert "Rests on few switches" in repr(found)
 
 

@@ -183,8 +183,11 @@ def test_a_slow_clade_is_named_and_comes_first(run):
     assert re.search(r">0\.87 \(0\.\d+–0\.\d+\)<", Path("page.html").read_text("utf-8"))
 
 
-def test_two_estimates_of_one_event_are_explained(run):
-    assert "is the mean of its draws" in flowing(run("answers/rare.csv", "--inclusion"))
+def test_a_rare_model_and_its_variable_have_one_estimate(run):
+    result = run("answers/rare.csv", "--inclusion", "--json")
+    model = next(row for row in result["models"] if row["label"] == "1")
+    for key in ("mean", "sd", "q5", "q95"):
+        assert model[key] == pytest.approx(result["inclusion"][0][key])
 
 
 def test_a_word_has_one_unit(run):

@@ -69,7 +69,7 @@ def test_the_verdict(run, save_chain, stay, length, verdict):
     )
     _, words, _ = page(run, save_chain(z), "--model", "z")
     assert verdict in words
-    assert ("by fitting a first-order Markov model" in words) == (stay != 0.98)
+    assert ("by fitting a first-order Markov model" in words) == (stay == 0.6)
 
 
 def test_every_warning_has_plain_words():

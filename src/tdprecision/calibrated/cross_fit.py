@@ -17,13 +17,14 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from tdprecision.calibrated.blocks import Blocks, row_ranges, within_chains
+from tdprecision.calibrated.rounding import last_place
 from tdprecision.common.arrays import BoolArray, FloatArray, IntArray
 from tdprecision.messages import Message
 
-# Rounding moves a log posterior by less. A joint density varies by 0.7 or more for each parameter.
+# Fine rounding moves a log posterior by less. A joint density varies by 0.7 or more for each
+# parameter.
 _SAME_POSTERIOR = 0.05
 _LEAST_MASS = 1e-8  # Of S, over that of all visited models. Less would leave its means no digits.
-_MOST_DECIMALS = 8
 _CELLS_AT_A_TIME = 1 << 18
 
 
@@ -83,13 +84,16 @@ class CrossFit:
         """
         return 1 + self.replaced_share**2
 
-    def least_variance(self, estimate: FloatArray, of_models: bool) -> FloatArray:
+    def least_variance(
+        self, estimate: FloatArray, is_one_model: BoolArray, part: FloatArray
+    ) -> FloatArray:
         """What remains even if every row is replaced, and the new series is constant.
 
         The run may by chance have missed an excursion to new models. That would have moved a
         variable towards 0 or 1, and taken its share from every model. The logs are rounded, too.
+        Each `estimate` is a share of so large a `part` of the run.
         """
-        reach = estimate if of_models else np.maximum(estimate, 1 - estimate)
+        reach = np.where(is_one_model, estimate, np.maximum(estimate, 1 - estimate)) / part
         missed = self.replaced_share * self._excursion / len(self.model) * reach
         return (
             missed**2 + 2 * (self.replaced_share * self.rounding * estimate * (1 - estimate)) ** 2
@@ -140,13 +144,14 @@ def cross_fit(codes: Sequence[IntArray], log_posterior: Sequence[FloatArray]) ->
     first_row[model[::-1]] = np.arange(len(model))[::-1]  # Of several, the last one written stays.
     known = values[first_row]
     gaps = np.abs(values - known[model])
-    if gaps.max() > _SAME_POSTERIOR:
+    step = last_place(known)
+    if gaps.max() > max(_SAME_POSTERIOR, 1.01 * min(step, 0.25)):
         row = int(gaps.argmax())
         rows = {"first": first_row[model[row]] + 1, "second": row + 1}
         raise ValueError(Message("joint_density", one=known[model[row]], other=values[row], **rows))
     owner = half[first_row]
     owner[model[half != owner[model]]] = 2 * len(lengths)
-    rounding = max(_last_digit(known), gaps.max()) / 2
+    rounding = max(step, gaps.max()) / 2
     return CrossFit(lengths, model, half, first_row, known - known.max(), owner, rounding)
 
 
@@ -154,14 +159,6 @@ def codes_of(fingerprints: Sequence[IntArray]) -> list[IntArray]:
     """From any integers that are equal where the models are."""
     codes = pd.factorize(np.concatenate(fingerprints))[0].astype(np.int32)
     return np.split(codes, np.cumsum([len(own) for own in fingerprints])[:-1])
-
-
-def _last_digit(values: FloatArray) -> float:
-    """Its place, but at most 0.01: rounder numbers than that were written down, and not logged."""
-    for decimals in range(2, _MOST_DECIMALS):
-        if np.array_equal(values.round(decimals), values):
-            return 10.0**-decimals
-    return 10.0**-_MOST_DECIMALS
 
 
 def _block_of_rows(blocks: Blocks) -> IntArray:

@@ -1,7 +1,8 @@
 """Joint draws of the model probabilities: a multivariate t, bent into the simplex.
 
 Each model's own cosine coefficients turn the same ν normals into its error. So any sum over models
-gets the error of its own series.
+gets the error of its own series. Ranks and pictures use these draws. Estimates and intervals come
+from `intervals` and `events`, in closed form.
 
 Draw ν standard normals u, and let g be ν over a χ² with ν degrees of freedom. A model with the
 frequency f, the coefficients c and the relative variance v gets the relative error
@@ -9,6 +10,7 @@ x = √(g v) (c · u) / |c|, and about the weight f (1 + x / 3)³. The weights a
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -35,6 +37,7 @@ class CalibratedDraws:
     Attributes:
         errors: Each model's own error, with its ESS.
         centre: (models,). The frequencies, less any bias from the chains' starts.
+        slow: (ν, models). The slowest cosine coefficients, in the scale of the probabilities.
         directions: (models, ν). The coefficients, scaled to length 1.
         variance: (models,). The squared scale of the t distribution, relative to the centre.
         inflation: (draws,). ν over a χ², which turns the normal distribution into a t.
@@ -45,6 +48,7 @@ class CalibratedDraws:
 
     errors: Proportions
     centre: FloatArray
+    slow: FloatArray
     directions: FloatArray
     variance: FloatArray
     inflation: FloatArray
@@ -85,7 +89,20 @@ def calibrated_draws(
     iterations = tally.lengths.sum()
     frequencies = tally.visits / iterations
     slow = _slow_coefficients(tally, mixing) / iterations
-    errors = proportions(frequencies, slow, tally.switches_by_model, mixing, "model")
+    errors_at = partial(
+        proportions,
+        slow=slow,
+        switches=tally.switches_by_model,
+        mixing=mixing,
+        kind="model",
+        cross_fit=None,
+        is_one_model=True,
+    )
+    errors, centre = errors_at(frequencies), frequencies
+    # A variable's estimate is its frequency, and the models that it is made of must add up to that.
+    if not mixing.ensemble and tally.members is None and len(tally.lengths) > 1:
+        centre = _without_start_bias(tally, errors.variance)
+        errors = errors_at(centre)
     lengths = np.linalg.norm(slow, axis=0)
 
     # Only the monitored models get the floor and their own degrees of freedom. Widening each of
@@ -93,7 +110,6 @@ def calibrated_draws(
     variance = lengths**2 / mixing.dof
     monitored = mixing.monitored.positions[mixing.monitored.kinds == "model"]
     variance[monitored] = errors.scale[monitored] ** 2
-    centre = frequencies if mixing.ensemble else _without_start_bias(tally, errors.variance)
     relative = variance / (frequencies * centre)
     # In a very short run the best models' weights swing so far that dividing by their total would
     # take back much of the spread. This restores it, and is 1 in a run of any useful length.
@@ -101,7 +117,7 @@ def calibrated_draws(
     swing = 2 * frequencies[best] @ np.minimum(relative[best], 1)
     relative *= 1 + swing**2
 
-    return _drawn(errors, centre, (slow / lengths).T, relative, draws, rng, execution)
+    return _drawn(errors, slow, (slow / lengths).T, relative, draws, rng, execution)
 
 
 def cross_fitted_draws(
@@ -118,7 +134,7 @@ def cross_fitted_draws(
     sums = cross_fit.sums_of_models(basis, blocks) / iterations
     centre = sums[0].clip(_LEAST_PROBABILITY, 1 - 1e-15)
     slow = sums[1:] - np.outer(basis[1:] @ blocks.sizes / iterations, centre)
-    errors = proportions(centre, slow, tally.switches_by_model, mixing, "model", cross_fit)
+    errors = proportions(centre, slow, tally.switches_by_model, mixing, "model", cross_fit, True)
 
     # As above, only the monitored models get a floor. It has directions of its own, since an error
     # that all models shared would vanish when the draws are made to sum to 1.
@@ -131,14 +147,12 @@ def cross_fitted_draws(
     at_random *= np.sqrt(unseen) / np.linalg.norm(at_random, axis=0)
     both = np.vstack([slow * np.sqrt(cross_fit.inflation / mixing.dof), at_random]) / centre
     lengths = np.linalg.norm(both, axis=0)
-    return _drawn(
-        errors, centre, (both / lengths).T, lengths.clip(max=2) ** 2, draws, rng, execution
-    )
+    return _drawn(errors, slow, (both / lengths).T, lengths.clip(max=2) ** 2, draws, rng, execution)
 
 
 def _drawn(
     errors: Proportions,
-    centre: FloatArray,
+    slow: FloatArray,
     directions: FloatArray,
     relative: FloatArray,
     draws: int,
@@ -150,7 +164,8 @@ def _drawn(
     variates *= np.sqrt(inflation)
     found = CalibratedDraws(
         errors=errors,
-        centre=centre,
+        centre=errors.frequency,
+        slow=slow,
         directions=directions,
         variance=relative,
         inflation=inflation,
@@ -163,7 +178,7 @@ def _drawn(
     def add_up(part: slice, stop: BoolArray) -> None:
         totals[part] = found.weights(slice(None), part).sum(axis=0)
 
-    run_in_chunks(add_up, draws, 1e-8 * len(centre), execution)
+    run_in_chunks(add_up, draws, 1e-8 * len(directions), execution)
     return replace(found, totals=totals)
 
 
@@ -202,4 +217,7 @@ def _without_start_bias(tally: Tally, variances: FloatArray) -> FloatArray:
     signal = (share**2 / variances) @ (starts - ends) ** 2
     noise = (share**2 / variances) @ (starts + ends)
     believed = 1 - noise / signal if signal > noise else 0.0
-    return np.maximum(frequencies - believed * share * (starts - ends), frequencies / 10)
+    if not believed:
+        return frequencies
+    corrected = np.maximum(frequencies - believed * share * (starts - ends), frequencies / 10)
+    return corrected / corrected.sum()

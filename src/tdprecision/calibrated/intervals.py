@@ -15,9 +15,10 @@ from tdprecision.calibrated.long_run import LEAST_DOF, coefficients, variance_fl
 from tdprecision.calibrated.mixing import Mixing
 from tdprecision.calibrated.monitored import Kind
 from tdprecision.calibrated.quantities import Quantities, lag_one_variance
-from tdprecision.common.arrays import BoolArray, FloatArray
+from tdprecision.common.arrays import BoolArray, FloatArray, IntArray
 
 FEW_SWITCHES = 30  # With fewer, even the rate of switching is uncertain by a fifth or more.
+_HARDLY_ANY_SWITCHES = 4
 _TINY = 1e-15  # What was seen to change is never certain.
 _USUAL_LEVEL = 0.95  # The upper end of a 90% interval.
 
@@ -33,8 +34,8 @@ class Proportions:
         scale: That of the t distribution of its error.
         dof: The degrees of freedom of that distribution.
         least_ess: The least ESS among the run's major quantities of this kind.
-        iterations: Those of all chains.
-        are_counts: False for cross-fitted estimates, which few switches need not make imprecise.
+        iterations: Those that each is a share of.
+        is_one_model: Whether each is the probability of a single model.
     """
 
     frequency: FloatArray
@@ -43,8 +44,21 @@ class Proportions:
     scale: FloatArray
     dof: int
     least_ess: float
-    iterations: int
-    are_counts: bool = True
+    iterations: FloatArray
+    is_one_model: BoolArray
+
+    def of_rows(self, rows: IntArray) -> "Proportions":
+        arrays = {name: own for name, own in vars(self).items() if isinstance(own, np.ndarray)}
+        return replace(self, **{name: own[rows] for name, own in arrays.items()})  # type: ignore[arg-type]
+
+    @property
+    def hardly_changed(self) -> BoolArray:
+        """A variable, a clade or a set that was away from its usual state only once or twice.
+
+        So few changes say next to nothing on how long such a spell can last. A single model is left
+        out: most of those seen once are simply rare, and a bound would swamp their intervals.
+        """
+        return (self.switches <= _HARDLY_ANY_SWITCHES) & ~self.is_one_model
 
     @property
     def has_few_switches(self) -> BoolArray:
@@ -53,10 +67,9 @@ class Proportions:
 
     @property
     def ess(self) -> FloatArray:
-        """NaN for what never changed. Few switches cannot show a pace above the slowest one."""
+        """NaN for what never changed."""
         binomial = self.frequency * (1 - self.frequency)
-        most = np.where(self.has_few_switches & self.are_counts, self.least_ess, np.inf)
-        return np.where(binomial > 0, np.minimum(binomial / self.variance, most), np.nan)
+        return np.where(binomial > 0, binomial / self.variance, np.nan)
 
     @property
     def sd(self) -> FloatArray:
@@ -84,22 +97,29 @@ class Proportions:
         return np.where(is_brief & faces_certainty, np.where(p < q, distance, 1 - distance), found)
 
 
-def of_members(indicators: Quantities, mixing: Mixing, kind: Kind) -> Proportions:
+def of_members(
+    indicators: Quantities, mixing: Mixing, kind: Kind, is_one_model: Any = False
+) -> Proportions:
     """For the indicators of variables, of clades or of model sizes."""
-    slow = coefficients(indicators, mixing.blocks, mixing.member_dof)
-    return proportions(indicators.mean, slow, indicators.switches, mixing, kind)
+    slow = coefficients(indicators, mixing.blocks, mixing.dof)
+    return proportions(indicators.mean, slow, indicators.switches, mixing, kind, None, is_one_model)
 
 
 def of_cross_fitted_members(
-    chains: Sequence[Any], indicators: Quantities, mixing: Mixing, kind: Kind, cross_fit: CrossFit
+    chains: Sequence[Any],
+    indicators: Quantities,
+    mixing: Mixing,
+    kind: Kind,
+    cross_fit: CrossFit,
+    is_one_model: Any = False,
 ) -> Proportions:
     """The same from known posteriors. `indicators` are the columns of the matrices `chains`."""
     sums = cross_fit.sums_of_members(chains, mixing.blocks)
     means = (sums.sum(axis=0) / indicators.iterations).clip(_TINY, 1 - _TINY)
     means = np.where(indicators.variance > 0, means, indicators.mean)
     series = replace(indicators, mean=means, sums=lambda blocks: sums)
-    slow = coefficients(series, mixing.blocks, mixing.member_dof)
-    return proportions(means, slow, indicators.switches, mixing, kind, cross_fit)
+    slow = coefficients(series, mixing.blocks, mixing.dof)
+    return proportions(means, slow, indicators.switches, mixing, kind, cross_fit, is_one_model)
 
 
 def proportions(
@@ -108,27 +128,33 @@ def proportions(
     switches: FloatArray,
     mixing: Mixing,
     kind: Kind,
-    cross_fit: CrossFit | None = None,
+    cross_fit: CrossFit | None,
+    is_one_model: Any,
+    given: tuple[FloatArray, FloatArray] | None = None,
 ) -> Proportions:
     """From each indicator's ν slowest cosine coefficients, `slow` (ν, k).
 
     With a `cross_fit`, those and the `frequency` are of the new series, and the switches the old's.
+    For a share within a part of the run, `given` has that part's size, and the variance of the
+    series that stands in for the share's indicator.
     """
     dof, lengths = len(slow), mixing.monitored.quantities.lengths
     binomial = frequency * (1 - frequency)
     mean_square = np.einsum("ij,ij->j", slow, slow) / dof
-    lag_one = lag_one_variance(binomial, switches, lengths)
+    part, of_series = given or (np.ones(len(frequency)), binomial)
+    is_one_model = np.broadcast_to(is_one_model, len(frequency))
+    lag_one = lag_one_variance(of_series, switches, lengths)
     floor = variance_floor(lag_one, mean_square, dof, lengths.sum())
     if cross_fit is not None:
-        least = cross_fit.least_variance(frequency, kind == "model")
+        least = cross_fit.least_variance(frequency, is_one_model, part)
         mean_square = cross_fit.inflation * mean_square + least
         floor *= (1 - cross_fit.replaced_share) ** 2
     variance = np.maximum(mean_square, floor)
     scale = t_scale(mean_square, floor, dof, binomial**2 / variance)
     least_ess = mixing.least_ess(None if kind == "size" else kind)
-    iterations = int(lengths.sum())
+    iterations = part * lengths.sum()
     return Proportions(
-        frequency, switches, variance, scale, dof, least_ess, iterations, not cross_fit
+        frequency, switches, variance, scale, dof, least_ess, iterations, is_one_model
     )
 
 

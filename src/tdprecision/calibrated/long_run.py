@@ -88,6 +88,6 @@ def variance_floor(
 def variance_of_mean(
     series: Quantities, mean_square: FloatArray, dof: int | IntArray
 ) -> FloatArray:
-    """V of step 4: the `mean_square` of each series' `dof` slowest coefficients, or its floor."""
+    """The variance of each mean: the `mean_square` of its slowest coefficients, or its floor."""
     lag_one = lag_one_variance(series.variance, series.switches, series.lengths)
     return np.maximum(mean_square, variance_floor(lag_one, mean_square, dof, series.iterations))

@@ -30,9 +30,9 @@ class Mixing:
         ensemble: Whether the chains were taken as walkers that interact.
         blocks: The stretches of iterations over which the series were summed.
         mean_squares: (cosines, k). Row j - 1 is that of each series' j slowest coefficients.
-        dof: The ν of the models.
-        member_dof: The ν of the variables or clades, and of the model size. The models have no
-            part in it, so that a variable has one error bar whether or not they are listed.
+        dof: The ν that all quantities share. Where the models are made of variables or clades,
+            those and the model size choose it alone, so that an event has one error bar whether or
+            not the models are listed.
         ess: (k,). Each series' variance over that of its mean.
     """
 
@@ -41,7 +41,6 @@ class Mixing:
     blocks: Blocks
     mean_squares: FloatArray
     dof: int
-    member_dof: int
     ess: FloatArray
 
     @property
@@ -70,15 +69,10 @@ def measure_mixing(monitored: Monitored, ensemble: bool) -> Mixing:
     series = monitored.quantities
     blocks = blocks_of_run(series.lengths, ensemble)
     found = coefficients(series, blocks)
-    is_member = np.isin(monitored.kinds, ["variable", "size"])
-    dof = choose_dof(found[:, monitored.sets_error_bars])
-    member_dof = choose_dof(found[:, monitored.sets_error_bars & is_member])
-
+    dof = choose_dof(found[:, monitored.sets_the_pace])
     mean_squares = running_mean_squares(found)
-    dofs = np.where(is_member, member_dof, dof)
-    at_dof = mean_squares[dofs - 1, np.arange(len(dofs))]
-    ess = series.variance.clip(1e-12) / variance_of_mean(series, at_dof, dofs)
-    return Mixing(monitored, ensemble, blocks, mean_squares, dof, member_dof, ess)
+    ess = series.variance.clip(1e-12) / variance_of_mean(series, mean_squares[dof - 1], dof)
+    return Mixing(monitored, ensemble, blocks, mean_squares, dof, ess)
 
 
 def blocks_of_run(lengths: np.ndarray, ensemble: bool) -> Blocks:

@@ -56,6 +56,12 @@ class Monitored:
         """The major series but a count, which depends on the labels as no error bar may."""
         return self.is_major & (self.kinds != "count")
 
+    @property
+    def sets_the_pace(self) -> BoolArray:
+        """Of those, the variables and the model size if there are any, and else all."""
+        members = self.sets_error_bars & np.isin(self.kinds, ["variable", "size"])
+        return members if members.any() else self.sets_error_bars
+
     def name(self, k: int) -> str:
         """What a warning calls series k."""
         kind, position = self.kinds[k], self.positions[k]

@@ -5,7 +5,7 @@ one independent draw of it. A start is compared with that, as in Geweke's (1992)
 length up to half the chain. docs/burn-in.md has the rule and what it costs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,7 +26,7 @@ from tdprecision.calibrated.quantities import (
 )
 from tdprecision.chains import Chains
 from tdprecision.common.arrays import BoolArray, FloatArray, IntArray
-from tdprecision.messages import Message
+from tdprecision.messages import Message, code_of
 
 # In standard errors. The largest of many lengths and series reaches 3 by chance. A needless cut
 # costs little, but a needless note teaches people to ignore it.
@@ -35,6 +35,7 @@ _LEAST_SHIFT = 0.5  # In the series' SDs. A fainter drift is slow mixing, which 
 _MARGIN = 2  # A start that fades is clearest after 1.3 time constants, well before it ends.
 _MOST_APART = 32  # More chains than this are judged together, as walkers are.
 _SHORTEST = 8
+_MOST_COLUMNS = 100
 
 
 @dataclass(frozen=True)
@@ -74,13 +75,16 @@ def odd_starts(chains: Chains, least_score: float) -> list[OddStart | None]:
     """For each of some unweighted `chains`. None loses more than half of its rows."""
     lengths = np.array(chains.lengths)
     names, groups = _series_of(chains)
+    units = [1.0] * len(names)
+    for name, series, unit in _columns_that_start_outside(chains):
+        names, groups, units = [*names, name], [*groups, series], [*units, unit]
     usual = _usual(groups, chains.ensemble) if names and lengths.min() >= _SHORTEST else None
     if usual is None:
         return [None] * len(lengths)
 
     def judged(together: Sequence[int]) -> OddStart | None:
         rows, sums = _running_sums(groups, together, lengths[together].min() // 2)
-        return _odd_start(rows, sums, len(together), usual, names, least_score)
+        return _odd_start(rows, sums, len(together), usual, names, units, least_score)
 
     if chains.ensemble or len(lengths) > _MOST_APART:
         return [judged(list(range(len(lengths))))] * len(lengths)
@@ -97,8 +101,10 @@ def evidence_in_words(starts: Sequence[OddStart | None]) -> str:
     if all(other is start for other in starts):
         chain = "the chains" if starts[1:] else "the chain"
     halves = "halves" if starts[1:] else "half"
-    measure = "mean" if start.quantity == Message("size") else "frequency"
-    return Message("start_evidence", chain=chain, halves=halves, measure=measure, **vars(start))
+    kind = code_of(start.quantity)
+    measure, digits = {"size": ("mean", 2), "column": ("mean", 4)}.get(kind or "", ("frequency", 2))
+    words = {"chain": chain, "halves": halves, "measure": measure, "digits": digits}
+    return Message("start_evidence", **words, **vars(start))
 
 
 def _series_of(chains: Chains) -> tuple[list[str], list[Sequence[Any]]]:
@@ -123,6 +129,24 @@ def _series_of(chains: Chains) -> tuple[list[str], list[Sequence[Any]]]:
         names.append(Message("size"))
         groups += [columns(members, chosen), [model_sizes(own)[:, None] for own in members]]
     return names, [group for group in groups if group[0].shape[1]]
+
+
+def _columns_that_start_outside(chains: Chains) -> Iterator[tuple[str, list[FloatArray], float]]:
+    """Each one's name, its matrices (iterations, 1), and the unit that they are in.
+
+    An ordinary stay in a slab or in a long tail can be many errors from the mean, wherever it lies.
+    So a real column is judged only if a chain starts outside the range of all second halves.
+    """
+    if chains.real is None:
+        return
+    rows = chains.real.rows
+    firsts = np.array([own[0] for own in rows])
+    low = np.min([own[len(own) // 2 :].min(axis=0) for own in rows], axis=0)
+    high = np.max([own[len(own) // 2 :].max(axis=0) for own in rows], axis=0)
+    starts_outside = ((firsts < low) | (firsts > high)).any(axis=0) & (low < high)
+    for k in np.flatnonzero(starts_outside)[:_MOST_COLUMNS]:
+        name, unit = Message("column", column=str(chains.real.names[k])), high[k] - low[k]
+        yield name, [own[:, [k]] / unit for own in rows], unit
 
 
 def _usual(groups: Sequence[Sequence[Any]], ensemble: bool) -> _Usual | None:
@@ -169,6 +193,7 @@ def _odd_start(
     chains: int,
     usual: _Usual,
     names: Sequence[str],
+    units: Sequence[float],
     least_score: float,
 ) -> OddStart | None:
     """Cut the most unusual opening stretch, and look again at what is left."""
@@ -183,6 +208,7 @@ def _odd_start(
         span, k = divmod(int(scores.argmax()), len(names))
         if scores[span, k] < least_score:
             break
-        evidence = evidence or (int(spans[span]), names[k], means[span, k], usual.series.mean[k])
+        at_start, later = units[k] * means[span, k], units[k] * usual.series.mean[k]
+        evidence = evidence or (int(spans[span]), names[k], at_start, later)
         start = min(int(np.searchsorted(rows, rows[start] + _MARGIN * spans[span])), len(rows) - 1)
     return evidence and OddStart(int(rows[start]), *evidence)

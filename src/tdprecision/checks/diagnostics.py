@@ -1,15 +1,14 @@
 """Warnings that the error bars may mislead. docs/warnings.md says what to do about each."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from tdprecision.calibrated.cross_fit import CrossFit
 from tdprecision.calibrated.mixing import Mixing
-from tdprecision.checks import agreement, assumptions, independence, run_length, stated_posteriors
+from tdprecision.checks import agreement, assumptions, independence, run_length
 from tdprecision.checks.first_order import events, first_order_variance
+from tdprecision.checks.stated_posteriors import PosteriorCheck
 from tdprecision.common.arrays import FloatArray
 from tdprecision.messages import Message
 from tdprecision.tally import Tally
@@ -24,6 +23,7 @@ CODES = (
     "chains_move_together",
 )
 MISMATCH = "posterior_mismatch"  # Only where the user states the posteriors.
+HEAVY_TAIL = "heavy_tail"  # Only for averages.
 _STUCK = ("no_switches", "few_switches", "chains_disagree")
 _SEPARATE_SHARE = 0.02
 
@@ -97,26 +97,23 @@ def diagnose_variables(mixing: Mixing, any_switch: bool) -> tuple[Diagnostic, ..
     return _in_order(messages)
 
 
-def diagnose_averages(mixing: Mixing) -> tuple[Diagnostic, ...]:
+def diagnose_averages(
+    mixing: Mixing, few_visits: str | None, heavy_tail: str | None
+) -> tuple[Diagnostic, ...]:
     first_order = first_order_variance(mixing)
     # The cap on a rare indicator's degrees of freedom has no counterpart in a real series.
     no_cap = np.full(len(first_order), np.inf)
     together = None if mixing.ensemble else independence.moving_together(mixing)
     messages = {
         "chains_disagree": agreement.disagreement(mixing, first_order, no_cap),
-        "short_run": run_length.short_run(mixing),
+        "short_run": few_visits or run_length.short_run(mixing),
         "chains_move_together": together,
     }
-    return _in_order(messages)
+    return _in_order(messages) + ((Diagnostic(HEAVY_TAIL, heavy_tail),) if heavy_tail else ())
 
 
-def diagnose_posteriors(
-    cross_fit: CrossFit | None, mixing: Mixing | None, member_rows: Sequence[Any]
-) -> tuple[Diagnostic, ...]:
-    if cross_fit is None or mixing is None:
-        return ()
-    text = stated_posteriors.disagreement(cross_fit, mixing, member_rows)
-    return (Diagnostic(MISMATCH, text),) if text else ()
+def diagnose_posteriors(check: PosteriorCheck | None) -> tuple[Diagnostic, ...]:
+    return (Diagnostic(MISMATCH, check.mismatch),) if check and check.mismatch else ()
 
 
 def _of_the_run(mixing: Mixing, first_order: FloatArray) -> Messages:

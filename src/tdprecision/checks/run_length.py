@@ -1,6 +1,7 @@
 """Whether a run is long enough for any error bar: its switches, and its slowest quantity."""
 
 import math
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -105,6 +106,20 @@ def few_switches(switches: int) -> str | None:
     how_many = "is only 1 switch" if switches == 1 else f"are only {switches} switches"
     factor = math.ceil(FEW_SWITCHES / switches)
     return Message("few_switches", switches=how_many, least=FEW_SWITCHES, factor=factor)
+
+
+def few_visits(names: Sequence[Hashable], switches: FloatArray) -> str | None:
+    """For real series, of which a constant has NaN. Beside others, a mark on its row is enough."""
+    if np.isnan(switches).all() or np.nanmax(switches) >= FEW_SWITCHES:
+        return None
+    k = int(np.nanargmax(switches))
+    return Message(
+        "few_visits",
+        quantity=Message("average", column=str(names[k])),
+        switches=int(switches[k]),
+        least=FEW_SWITCHES,
+        factor=math.ceil(FEW_SWITCHES / max(switches[k], 1)),
+    )
 
 
 def bottleneck(mixing: Mixing, events: FloatArray) -> str | None:

@@ -6,10 +6,11 @@ log posterior itself, the model size, the best models, and the variables that ar
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.special import stdtrit
 
 from tdprecision.calibrated.blocks import sums_by_block
 from tdprecision.calibrated.cross_fit import CrossFit
@@ -18,15 +19,26 @@ from tdprecision.calibrated.mixing import Mixing
 from tdprecision.calibrated.monitored import columns
 from tdprecision.calibrated.quantities import model_sizes
 from tdprecision.chains import split_chains
+from tdprecision.common.text import two_digits
 from tdprecision.messages import Message
 
 _LEAST_DRAWS = 5
 _SPARSELY = 10  # Every tenth row gives a variance well enough.
 _LEVEL = 0.01  # For all quantities together.
+_POWER = 0.9  # A fault counts as visible if this share of runs would show it.
+_TINY = 1e-9  # Sums of many rows differ by less through floating-point error.
 _MOST_MODELS, _MOST_VARIABLES = 5, 20
 
 
-def disagreement(fit: CrossFit, mixing: Mixing, member_rows: Sequence[Any]) -> str | None:
+@dataclass(frozen=True)
+class PosteriorCheck:
+    """The `mismatch` that the test found, or else a `note` on what it could not have found."""
+
+    mismatch: str | None = None
+    note: str | None = None
+
+
+def check_posteriors(fit: CrossFit, mixing: Mixing, member_rows: Sequence[Any]) -> PosteriorCheck:
     """`member_rows` has a matrix (rows, variables) for each chain, if the models have variables."""
     blocks, rows = mixing.blocks, len(fit.model)
     names: list[str] = []
@@ -46,25 +58,29 @@ def disagreement(fit: CrossFit, mixing: Mixing, member_rows: Sequence[Any]) -> s
     # Where few rows are replaced, a half may well miss the best models of its S, and the cosines
     # then cannot show how much those would have added.
     replaced = fit.replaced_share
-    least = replaced * (1 - replaced) * np.concatenate(spreads) / mixing.least_ess()
+    # Where the models have variables, only those set the ESS. The test then comes out the same
+    # whether or not the models are listed.
+    ess = mixing.ess[mixing.monitored.sets_the_pace].min(initial=rows)
+    least = replaced * (1 - replaced) * np.concatenate(spreads) / ess
     variance = np.mean(found[:dof] ** 2, axis=0) + least
 
     # A run that saw too little of something also underrates its error. So a share gets the variance
     # that it would have at its stated value, and one seen only briefly that of the slowest
     # quantity.
     binomial, if_stated = seen * (1 - seen), (stated * (1 - stated)).clip(0)
-    is_brief = binomial * mixing.least_ess() < _LEAST_DRAWS
+    is_brief = binomial * ess < _LEAST_DRAWS
     of_share = variance * np.maximum(if_stated / binomial.clip(1e-300), 1)
-    of_share = np.where(is_brief, variance + if_stated / mixing.least_ess(), of_share)
-    errors = np.abs(seen - stated) / (
-        np.sqrt(np.where(is_share, of_share, variance)) + fit.rounding
-    )
+    of_share = np.where(is_brief, variance + if_stated / ess, of_share)
+    # Rounding moves log odds by up to twice its size, and a share p by p(1 - p) times that.
+    rounding = fit.rounding * np.where(is_share, 2 * if_stated, 1)
+    sds = np.sqrt(np.where(is_share, of_share, variance)) + rounding + _TINY
+    errors, limit = np.abs(seen - stated) / sds, -stdtrit(dof, _LEVEL / 2 / len(names))
     k = int(errors.argmax())
-    if 2 * stdtr(dof, -errors[k]) * len(names) >= _LEVEL:
-        return None
-    return Message(
-        "posterior_mismatch", quantity=names[k], seen=seen[k], stated=stated[k], errors=errors[k]
-    )
+    if errors[k] > limit:
+        values = {"seen": seen[k], "stated": stated[k], "errors": errors[k]}
+        return PosteriorCheck(mismatch=Message("posterior_mismatch", quantity=names[k], **values))
+    shift = (limit + stdtrit(dof, _POWER)) * sds[is_share].max()
+    return PosteriorCheck(note=Message("unseen_fault", shift=two_digits(min(shift, 1))))
 
 
 def _quantities(

@@ -39,16 +39,14 @@ def iterations_for_probability(values: FloatArray, iterations: int, sd: float) -
     return _further(iterations, _shortfall(values, sd), *_noise(_log_odds(values)))
 
 
-def iterations_for_log_bayes_factor(
-    values: FloatArray, iterations: int, sd: float, noise: float = 0
-) -> int:
+def iterations_for_log_bayes_factor(values: FloatArray, iterations: int, sd: float) -> int:
     """Further iterations until a log Bayes factor, drawn as `values` (draws,), has this `sd`."""
-    return _further(iterations, _shortfall(values, sd), *_noise(values, noise))
+    return _further(iterations, _shortfall(values, sd), *_noise(values))
 
 
 def iterations_for_log_odds(now: float, dof: int, iterations: int, sd: float) -> int:
-    """The same for a variable's log Bayes factor, whose calibrated SD is `now`."""
-    return _further(iterations, (now / sd) ** 2, 2.5 * now**2, noise_of_dof(dof))
+    """The same for a log Bayes factor whose calibrated SD is `now`."""
+    return _further(iterations, (now / positive(sd, "sd")) ** 2, 2.5 * now**2, noise_of_dof(dof))
 
 
 def iterations_for_mean(now: float, dof: int, iterations: int, sd: float) -> int:
@@ -127,11 +125,11 @@ def _log_odds(probabilities: FloatArray) -> FloatArray:
     return logit(probabilities.clip(1e-300, 1 - 1e-16))
 
 
-def _noise(log_odds: FloatArray, of_memory: float = 0) -> tuple[float, float]:
+def _noise(log_odds: FloatArray) -> tuple[float, float]:
     """The variance of the log of a reported variance: from the events, and from each fit."""
     # n sojourns of geometric length give the log odds the variance 2/n, and the log of the
     # probability's estimated variance 5/n.
-    return 2.5 * float(log_odds.var()), 2 / len(log_odds) + of_memory
+    return 2.5 * float(log_odds.var()), 2 / len(log_odds)
 
 
 def _further(iterations: int, shortfall: float, chain: float, sampling: float) -> int:

@@ -69,6 +69,9 @@ def parse(arguments: Sequence[str] | None) -> Namespace:
     options = parser.parse_intermixed_args(arguments)
 
     options.inclusion |= bool(options.prior_inclusion)
+    options.beta_binomial = next((p for p in options.prior_inclusion if isinstance(p, str)), None)
+    if options.beta_binomial:
+        options.prior_inclusion.remove(options.beta_binomial)
     problem = _conflict(options)
     if problem:
         parser.error(problem)
@@ -91,8 +94,10 @@ def _conflict(options: Namespace) -> str | None:
         return f"--inclusion needs chains of indicators, and cannot go with {other}"
     if options.counts and (flag := given(options, _CHAIN_FLAGS)):
         return f"{flag} is for chains, and cannot go with --counts"
-    if options.missing_as_zero and not options.average:
-        return "--missing-as-zero needs --average"
+    if not options.average and (flag := given(options, ("--missing-as-zero", "--given"))):
+        return f"{flag} needs --average"
+    if options.beta_binomial and options.prior_inclusion:
+        return "--prior-inclusion beta:A,B covers all variables, and cannot go with another"
     if options.average and not options.model and (flag := given(options, _MODEL_FLAGS)):
         return f"beside --average, {flag} needs --model"
     if options.no_weights and options.weights is not None:
@@ -214,7 +219,7 @@ def _add_priors(parser: ArgumentParser) -> None:
         default=[],
         metavar="P",
         help="the prior inclusion probability: one for all variables, P,P,... in order, or "
-        "NAME=P; may repeat",
+        "NAME=P; may repeat. beta:A,B is the beta-binomial model prior",
     )
 
 
@@ -243,6 +248,13 @@ def _add_questions(parser: ArgumentParser) -> None:
         default=[],
         metavar="COLUMN",
         help="the mean of a column of numbers, or of each that fits a pattern; may repeat",
+    )
+    add(
+        "--given",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="the 0/1 indicator of each such column, paired in order; may be a pattern, or repeat",
     )
     add("--missing-as-zero", action="store_true", help="a gap in such a column means 0")
     add("--ranks", action="store_true", help="how stable the ranks of the top models are")

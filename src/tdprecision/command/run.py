@@ -23,7 +23,7 @@ from tdprecision.report.report import Report
 from tdprecision.report.wording.sentences import what_to_report
 
 _READER_FLAGS = ("chain", "encoding", "weights", "as_is", "iteration", "cold", "resumed")
-_FOR_NUMBERS = ("round", "nonzero", "log_posterior", "average", "missing_as_zero")
+_FOR_NUMBERS = ("round", "nonzero", "log_posterior", "average", "missing_as_zero", "given")
 
 
 def report_of(options: Namespace) -> Report:
@@ -50,7 +50,7 @@ def report_of(options: Namespace) -> Report:
 def to_print(report: Report, options: Namespace) -> tuple[str, str]:
     """For standard output, and for standard error."""
     formats = ["CSV"] * (options.csv is not None) + ["JSON"] * options.json
-    remarks = [what_to_report(format) for format in formats if report.calibrated]
+    remarks = [what_to_report(report, format) for format in formats if report.calibrated]
     if options.csv == "-":
         return as_csv(report), beside_a_table(report, remarks)
     if options.json:

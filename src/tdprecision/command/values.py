@@ -3,7 +3,7 @@
 import math
 import re
 from argparse import ArgumentTypeError
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 
@@ -58,8 +58,13 @@ def log_weights(text: str) -> list[tuple[str, float]]:
     return [(label, _number(value)) for label, value in found]
 
 
-def inclusion_priors(text: str) -> list[tuple[str | None, float]]:
-    """P or NAME=P, or several with commas between them. A name may hold commas too."""
+def inclusion_priors(text: str) -> Sequence[tuple[str | None, float] | str]:
+    """P or NAME=P, or several with commas between them. A name may hold commas too.
+
+    The library reads beta:A,B for itself, so that stays a text.
+    """
+    if "=" not in text and text.strip().lower().startswith("beta"):
+        return [text]
     if "=" not in text:
         return [(None, share(part)) for part in text.split(",")]
     return [(name, share(value)) for name, value in _labelled_list(text)]

@@ -12,6 +12,7 @@ from tdprecision.chains import Chains
 from tdprecision.common.limits import check_size
 from tdprecision.common.text import listing
 from tdprecision.inputs.assemble import Interpreter, assemble
+from tdprecision.inputs.given import with_indicators
 from tdprecision.inputs.labels.bits_of_values import members_of
 from tdprecision.inputs.labels.interpret import as_models, as_variables
 from tdprecision.inputs.labels.joint import models_of
@@ -65,15 +66,30 @@ def as_indicators(
 
 
 def as_real_chains(
-    x: Any, variable: Any, *, weights: Any, as_is: bool, missing_as_zero: bool
+    x: Any, variable: Any, given: Any, *, weights: Any, as_is: bool, missing_as_zero: bool
 ) -> Chains:
-    """Chains of real numbers, from every form of `x` that `averages` documents."""
-    chains = _chains_of(
-        x, variable, weights, None, as_is, as_averages, missing_as_zero=missing_as_zero
+    """Chains of real numbers, from every form of `x` and `given` that `averages` documents."""
+
+    def read(source: Any, names: Any, weights: Any) -> Chains:
+        flags = {"missing_as_zero": missing_as_zero, "keeps_gaps": given is not None}
+        found = _chains_of(source, names, weights, None, as_is, as_averages, **flags)
+        if found.real is None:
+            raise ValueError("These chains have nothing to average. Give average= to their reader.")
+        return found
+
+    chains = read(x, variable, weights)
+    if given is None:
+        return chains
+    if isinstance(x, Reading | Chains):
+        raise TypeError("These chains have been read already. Give given= to their reader.")
+    is_named = isinstance(given, str) or (
+        isinstance(given, list | tuple) and all(isinstance(name, str) for name in given)
     )
-    if chains.real is None:
-        raise ValueError("These chains have nothing to average. Give average= to their reader.")
-    return chains
+    if is_named:
+        indicators = read(x, given, weights)
+    else:
+        indicators = read(given, None, None if isinstance(weights, str) else weights)
+    return with_indicators(chains, indicators, given if is_named else None, missing_as_zero)
 
 
 def _with_models(chains: Chains) -> Chains:
@@ -174,6 +190,7 @@ def _chains_of(
     nonzero: bool = False,
     keep_copies: bool = False,
     missing_as_zero: bool = False,
+    keeps_gaps: bool = False,
 ) -> Chains:
     if isinstance(given, str | bytes | os.PathLike) or _names_files(given):
         reader = "read_indicators" if interpret is as_variables else "read_chains"
@@ -195,7 +212,8 @@ def _chains_of(
         as_is=as_is,
         missing_as_zero=missing_as_zero,
     )
-    options = replace(options, are_variables=interpret in (as_variables, as_averages))
+    are_variables = interpret in (as_variables, as_averages)
+    options = replace(options, are_variables=are_variables, keeps_gaps=keeps_gaps)
     tables = tables_of_object(given, options, variable)
     if is_named and not all(table.having("log_posterior") for table in tables):
         raise TypeError(

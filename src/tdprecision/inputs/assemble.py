@@ -26,7 +26,11 @@ from tdprecision.inputs.runs.resumed import with_resumed_joined
 from tdprecision.inputs.runs.roles import with_roles_settled
 from tdprecision.inputs.runs.run import Run
 from tdprecision.inputs.runs.tempering import without_hot_chains
-from tdprecision.inputs.runs.weights import point_out_weights, weights_of
+from tdprecision.inputs.runs.weights import (
+    point_out_a_list_of_models,
+    point_out_weights,
+    weights_of,
+)
 from tdprecision.inputs.table import Table
 from tdprecision.messages import Message, message_of
 from tdprecision.weighting import are_repeats, with_weights
@@ -60,6 +64,7 @@ def assemble(
 
     # Which of them count, and how much.
     all_weights = weights_of(runs, options, notes)
+    point_out_a_list_of_models(runs, all_weights, options, notes)
     burn_ins = for_each_chain(options.burn_in, [run.name for run in runs])
     walkers = next((table for table in tables if table.ensemble), None)
     if options.burn_in == AUTO:
@@ -68,10 +73,7 @@ def assemble(
 
         whole, _, _ = _after_burn_in(runs, all_weights, NO_BURN_IN * len(runs), [])
         chains = replace(interpret(whole, options, []), ensemble=walkers is not None)
-        if not (chains.codes or chains.members):
-            raise ValueError(
-                "An automatic burn-in is chosen from the models. Name their column too."
-            )
+        chains = chains if chains.real else with_real_columns(chains, whole, options)
         burn_ins = chosen_burn_in(chains, all_weights, notes)
     kept, dropped, weights = _after_burn_in(runs, all_weights, burn_ins, notes)
     chains = interpret(kept, options, notes)

@@ -17,7 +17,9 @@ Selector = str | int  # A column's name, a pattern, or a position from 1.
 class ReadOptions:
     """The arguments of `read_chains`, which documents them, once they are checked.
 
-    `are_variables` says that the user asked for indicators, and not for models.
+    `are_variables` says that the user asked for indicators, and not for models. The `given`
+    columns are read as numbers like those to be averaged, so `average` includes them. With
+    `keeps_gaps`, an object's series are checked by the caller, once their indicators are known.
     """
 
     model: tuple[Selector, ...] = ()
@@ -36,7 +38,9 @@ class ReadOptions:
     are_variables: bool = False
     log_posterior: Selector | None = None
     average: tuple[Selector, ...] = ()
+    given: tuple[Selector, ...] = ()
     missing_as_zero: bool = False
+    keeps_gaps: bool = False
 
     @property
     def named_columns(self) -> list[str]:
@@ -65,11 +69,14 @@ def read_options(
     encoding: str | None = None,
     log_posterior: Any = None,
     average: Any = None,
+    given: Any = None,
     missing_as_zero: Any = False,
 ) -> ReadOptions:
     """Check the arguments that the readers share."""
     if round and nonzero:
         raise ValueError(Message("round_or_nonzero"))
+    if _selectors(given) and not _selectors(average):
+        raise ValueError(Message("given_alone"))
     columns_are_chains = isinstance(chain, str) and chain == "columns"
     return ReadOptions(
         model=_selectors(model),
@@ -86,7 +93,8 @@ def read_options(
         as_is=bool(true_false_or_none(as_is, "as_is")),
         encoding=encoding,
         log_posterior=None if log_posterior is None else _selector(log_posterior),
-        average=_selectors(average),
+        average=_selectors(average) + _selectors(given),
+        given=_selectors(given),
         missing_as_zero=bool(true_false_or_none(missing_as_zero, "missing_as_zero")),
     )
 

@@ -70,6 +70,7 @@ def read_chains(
     log_posterior: Selector | None = None,
     average: Selector | Iterable[Selector] | None = None,
     missing_as_zero: bool = False,
+    given: Selector | Iterable[Selector] | None = None,
 ) -> Reading:
     """Read chains of a model index from text tables, CODA, or R's, NumPy's or HDF5 files.
 
@@ -97,6 +98,7 @@ def read_chains(
         log_posterior: The column of each model's log posterior, as `precision` takes it.
         average: Columns of numbers, for `averages`. They need no `model`.
         missing_as_zero: As in `averages`.
+        given: The indicator of each column under `average`, by name or pattern, paired in order.
 
     Returns:
         A reading, to pass to `precision`. Its `notes` say what was dropped, joined, split or
@@ -127,6 +129,7 @@ def read_chains(
         log_posterior=log_posterior,
         average=average,
         missing_as_zero=missing_as_zero,
+        given=given,
     )
     interpret = as_averages if options.only_averages else as_models
     return Reading(assemble(_tables(paths, options), options, interpret))
@@ -149,6 +152,7 @@ def read_indicators(
     log_posterior: Selector | None = None,
     average: Selector | Iterable[Selector] | None = None,
     missing_as_zero: bool = False,
+    given: Selector | Iterable[Selector] | None = None,
 ) -> Reading:
     """Read which variables each iteration includes, without making a table of models.
 
@@ -170,6 +174,7 @@ def read_indicators(
         log_posterior: As in `read_chains`.
         average: As in `read_chains`.
         missing_as_zero: As in `read_chains`.
+        given: As in `read_chains`.
 
     Returns:
         A reading, as that of `read_chains`, to pass to `inclusion`.
@@ -196,6 +201,7 @@ def read_indicators(
         log_posterior=log_posterior,
         average=average,
         missing_as_zero=missing_as_zero,
+        given=given,
     )
     options = replace(options, are_variables=True)
     return Reading(assemble(_tables(paths, options), options, as_variables))

@@ -1,6 +1,4 @@
-"""Which fits of the models to make, and which of them to believe."""
-
-from dataclasses import replace
+"""Which fits of the models to make."""
 
 import numpy as np
 
@@ -17,26 +15,6 @@ _CHEAP_VALUES = 10_000_000  # Draws × models that take about a second.
 _FEWEST_DRAWS = 100  # They give an SD to 7%, which is enough to see whether they are off centre.
 _MOST_DIGITS = 50_000_000  # In the labels of a table of models that nobody asked about.
 _VISITS_A_MODEL = 5  # With fewer, on average, the best models are largely those of chance.
-
-
-def is_rejected(fit: ModelEstimates) -> bool:
-    """Whether the Markov method was only the default, and the calibrated one would do better.
-
-    That is so under any warning, unless there are only counts, or no switch to learn from.
-    """
-    if fit.settings.method is not None or fit.method != "markov":
-        return False
-    return fit.tally.codes is not None and fit.switches > 0 and bool(fit.warnings)
-
-
-def calibrated_twin(fit: ModelEstimates, draws: int) -> ModelEstimates:
-    """The calibrated fit of the same chains, with the same labels, prior and seed."""
-    codes, ensemble = {warning.code for warning in fit.warnings}, fit.settings.ensemble
-    # Allowing for interaction is harmless where there is none, but it would hide a disagreement.
-    if ensemble is None and "chains_move_together" in codes and "chains_disagree" not in codes:
-        ensemble = True
-    settings = replace(fit.settings, method="calibrated", ensemble=ensemble, draws=draws)
-    return estimate_models(fit.tally, fit.chains, fit.prior, settings)
 
 
 def default_fit(

@@ -9,26 +9,34 @@ import numpy as np
 import pandas as pd
 
 from tdprecision.chains import Chains
+from tdprecision.checks.diagnostics import MISMATCH
 from tdprecision.common.arrays import FloatArray
 from tdprecision.inputs.arguments import as_tally
 from tdprecision.inputs.labels.joint import models_of
 from tdprecision.inputs.runs.states import fingerprints
 from tdprecision.inputs.trees import Trees
-from tdprecision.judging.choice import calibrated_twin, default_fit, is_rejected, table_of_models
+from tdprecision.judging.choice import default_fit, table_of_models
 from tdprecision.judging.evidence import Evidence
 from tdprecision.judging.member_priors import clade_name, with_judged_factors
 from tdprecision.judging.questions import Questions, all_pairs, read_questions
+from tdprecision.judging.rejection import (
+    calibrated_models,
+    has_wrong_posteriors,
+    is_rejected,
+    plain_members,
+)
 from tdprecision.judging.request import DRAWS, Request, Subject
 from tdprecision.judging.targets import Target, targets_of
 from tdprecision.judging.topologies import THRESHOLD, Topologies
 from tdprecision.judging.verdict import RunVerdict, verdict_on
 from tdprecision.messages import Message, Vocabulary
 from tdprecision.results.averages import AverageEstimates, estimate_averages
+from tdprecision.results.beta_binomial import check_labels
 from tdprecision.results.estimation import estimate_members
 from tdprecision.results.members import MemberEstimates
 from tdprecision.results.model_sets import ModelSet, labels_of_names
 from tdprecision.results.models import ModelEstimates
-from tdprecision.results.priors import model_prior_of, typed_inclusion_prior
+from tdprecision.results.priors import inclusion_prior_of, model_prior_of, typed_inclusion_prior
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +47,7 @@ class Judgement:
         request: With its models and clades under their labels.
         chains: What was analysed, with its origin and notes. For counts they have no rows.
         default: By the method that was asked for, or by default.
-        leading: What the verdict is about: the same, or calibrated ones if those were rejected.
+        leading: What the verdict is about: the same, or what takes their place if rejected.
         prior_inclusion: Each variable's prior probability, if any was given.
         no_models: Why the best models are not shown, if they are not.
         visited: The number of models visited, with the `switches` between them.
@@ -87,7 +95,9 @@ def judge_models(fit: ModelEstimates, twin: ModelEstimates | None, request: Requ
 
 
 def judge_members(found: MemberEstimates, request: Request) -> Judgement:
-    request = replace(request, inclusion=True, ensemble=found.ensemble)
+    request = replace(
+        request, inclusion=True, ensemble=found.ensemble, beta_binomial=found.beta_binomial
+    )
     return judge_chains(found.chains, request, members=found)
 
 
@@ -135,6 +145,9 @@ def judge_chains(
     prior = None if members is None else members.prior
     if subject == "variables" and request.prior_inclusion:
         prior = typed_inclusion_prior(request.prior_inclusion, [str(name) for name in chains.names])
+    if request.beta_binomial:
+        check_labels((), of_trees=trees is not None)
+        prior = inclusion_prior_of(request.beta_binomial, chains.names)
     are_sums = subject == "variables" and request.method in ("markov", "iid")
     if subject != "models" and not are_sums:
         members = members or estimate_members(chains, request.ensemble)
@@ -154,15 +167,14 @@ def judge_chains(
     else:
         asked = read_questions(request, [], prior, None)
 
-    default = leading = Evidence(fit, members, no_models is None, averages)
+    default = Evidence(fit, members, no_models is None, averages)
     if fit is not None:
         visited, switches = (
             (visited, switches) if visited else (len(fit.tally.labels), fit.switches)
         )
         if request.all_bayes_factors:
             asked = replace(asked, pairs=asked.pairs + all_pairs(fit))
-        if no_models is None and is_rejected(fit):
-            leading = replace(default, fit=twin or calibrated_twin(fit, request.draws or DRAWS))
+    leading = _in_place_of(default, twin, request.draws or DRAWS)
     vocabulary = Vocabulary(
         request.is_command,
         of_trees=trees is not None,
@@ -183,6 +195,18 @@ def judge_chains(
         switches=switches,
         vocabulary=vocabulary,
     )
+
+
+def _in_place_of(default: Evidence, twin: ModelEstimates | None, draws: int) -> Evidence:
+    """The `default` itself if no check rejects it. `twin` may have the new models already."""
+    fit, members = default.fit, default.members
+    if any(has_wrong_posteriors(own) for own in (fit, members) if own):
+        fit = fit and (twin or calibrated_models(fit, fit.sample.count))
+        mismatch = tuple(warning for warning in default.warnings if warning.code == MISMATCH)
+        return replace(default, fit=fit, members=members and plain_members(members), kept=mismatch)
+    if fit and default.models_count and is_rejected(fit):
+        return replace(default, fit=twin or calibrated_models(fit, draws))
+    return default
 
 
 def _is_thinned(chains: Chains) -> bool:

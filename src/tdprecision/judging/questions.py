@@ -10,6 +10,7 @@ from tdprecision.common.arrays import FloatArray
 from tdprecision.common.text import listing
 from tdprecision.judging.request import Request
 from tdprecision.messages import Message
+from tdprecision.results.beta_binomial import beta_binomial_of
 from tdprecision.results.model_sets import ModelSet, find_set
 from tdprecision.results.models import ModelEstimates
 from tdprecision.results.priors import ModelPrior, PriorOdds, typed_model_prior
@@ -67,7 +68,8 @@ def read_questions(
             "a Bayes factor of models needs their prior. Give --prior-inclusion for every "
             "variable, or --prior, or --prior-odds."
         )
-    prior = known or typed_model_prior(request.prior, labels, inclusion)
+    beta_binomial = beta_binomial_of(request.beta_binomial)
+    prior = known or typed_model_prior(request.prior, labels, inclusion, beta_binomial)
     sides = [*sets, *(side for pair in pairs for side in (pair.above, pair.below))]
     named = (*(label for side in sides for label in side.named), *prior.labels)
 
@@ -78,10 +80,10 @@ def read_questions(
         assumptions.append(f"No chain visited {listing(unseen)}; check the spelling.")
     if request.prior and not needs_weights:
         assumptions.append(Message("prior_unused"))
-    if needs_weights and not prior.named:
+    if needs_weights and not (prior.named or prior.beta_binomial):
         what = "gave all models the same prior"
         if inclusion is not None:
-            what = "includes the variables independently in its prior"
+            what = "includes the variables independently in its prior, and not as beta:A,B does"
         hints.append(Message("prior_assumed", what=what))
     return Questions(sets, pairs, replace(prior, labels=named), tuple(assumptions), tuple(hints))
 

@@ -18,6 +18,7 @@ class Request:
     The command gives models and sets as its user typed them. Priors and odds are natural logs.
 
     Attributes:
+        beta_binomial: What --prior-inclusion has, if that is a text such as "beta:1,1".
         every_row: Whether tables must hold all models, as JSON and CSV do. Otherwise only the
             leading ones get error bars.
         is_command: Whether messages name flags, and not the library's arguments.
@@ -33,6 +34,7 @@ class Request:
     prior: Sequence[tuple[str, float]] = ()
     prior_odds: Sequence[float | None] = ()
     prior_inclusion: Sequence[tuple[str | None, float]] = ()
+    beta_binomial: str | None = None
     probability: Sequence[str | ModelSet] = ()
     bayes_factor: Sequence[Sequence[str | ModelSet]] = ()
     all_bayes_factors: bool = False

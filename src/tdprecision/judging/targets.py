@@ -45,6 +45,10 @@ class Target:
     reason: str | None = None
 
     @property
+    def is_of_log_odds(self) -> bool:
+        return self.name.startswith(("SD of log B(", "SD of the log Bayes factor"))
+
+    @property
     def is_met(self) -> bool:
         return self.more_iterations == 0 and (self.label != CHAINS or self.current >= self.target)
 
@@ -97,7 +101,7 @@ def targets_of(
     if evidence.averages is not None and request.target_sd:
         found += aim([_least_precise_average(evidence.averages)], request.target_sd)
     if request.min_chains:
-        chains = len(evidence.judged[0].chains.lengths)
+        chains = evidence.independent_chains
         reason = None if chains else "Transition counts do not say how many chains there were."
         more = None if reason else evidence.least_more
         name = "number of chains"
@@ -121,7 +125,8 @@ def _for_ess(evidence: Evidence, ess: float) -> int:
             needed.append(forecasts.for_models(own, ess=ess))
         elif isinstance(own, MemberEstimates):
             needed.append(forecasts.for_members(own, ess=ess))
-        elif own is evidence.judged[0] or own.slowest.quantity:  # Constants hold up no models.
+        # Averages that never changed have no ESS, which matters only if there is nothing else.
+        elif own is evidence.judged[0] or own.slowest.quantity:
             slowest, dof = own.slowest.ess, own.mixing.dof
             needed.append(stopping.iterations_for_slowest(slowest, dof, own.iterations, ess))
     return max(needed)
@@ -172,7 +177,7 @@ def _least_precise_factor(members: MemberEstimates, chosen: IntArray) -> list[_Q
     row, slope = rows.iloc[[worst]], slopes.iloc[worst]
 
     def needed(sd: float) -> int:
-        dof, iterations = members.mixing.member_dof, members.iterations
+        dof, iterations = members.mixing.dof, members.iterations
         return stopping.iterations_for_log_odds(row["sd"].item() / slope, dof, iterations, sd)
 
     name = "the log Bayes factor for " + Message("member", name=str(row.index[0]))

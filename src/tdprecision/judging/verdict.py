@@ -1,11 +1,12 @@
 """Can I report this, and if not, what must I do next?"""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from tdprecision.chains import Chains
-from tdprecision.checks.diagnostics import MISMATCH, is_stuck
+from tdprecision.checks.diagnostics import HEAVY_TAIL, MISMATCH, is_stuck
 from tdprecision.common.text import rough_ess, two_digits
 from tdprecision.judging.advice import ENOUGH_CHAINS, how_much_longer, next_stage
 from tdprecision.judging.evidence import Evidence
@@ -60,14 +61,16 @@ def verdict_on(
     more = next_stage(evidence, targets)
     wanted = max([ENOUGH_CHAINS, *(int(own.target) for own in targets if own.label == CHAINS)])
     longer: str = ""
-    is_forecast = True
+    is_forecast, counted = True, evidence.independent_chains
+    notes = (note for own in evidence.judged for note in own.notes)
+    has_odd_start = bool(more or messages) and any(code_of(note) == "odd_start" for note in notes)
     # Another reading would change the numbers, and a chain that never moved shows no pace.
     if chains.doubts or "no_switches" in messages:
         is_forecast = False
-    elif more and any(code_of(note) == "odd_start" for note in evidence.judged[0].notes):
+    elif more and has_odd_start:
         longer, is_forecast = Message("burn_in_first"), False  # A bad start inflates any forecast.
     elif more:
-        how = Message("on_new_chains", wanted=wanted) if 0 < len(chains.lengths) < wanted else ""
+        how = Message("on_new_chains", wanted=wanted) if 0 < counted < wanted else ""
         longer = Message("run_longer", more=how_much_longer(more, chains, vocabulary), how=how)
 
     def verdict(code: Code, message: str) -> RunVerdict:
@@ -81,19 +84,26 @@ def verdict_on(
     if MISMATCH in messages:
         is_forecast = False
         return verdict("caution", Message("mismatched"))
+    if HEAVY_TAIL in messages and not has_odd_start:
+        is_forecast = False
+        return verdict("caution", Message("too_heavy", name=value_of(messages[HEAVY_TAIL], "name")))
     if "short_run" in messages:
         quantity = value_of(messages["short_run"], "quantity")
         return verdict("caution", Message("short", quantity=quantity, longer=longer))
     missed = [own for own in targets if not own.is_met]
     if missed:
         worst = max(missed, key=lambda own: own.more_iterations or 0)
+        if step := _step_that_limits(worst, evidence):
+            longer, is_forecast = Message("rounding_limits", step=step), False
         return verdict("caution", _missed(worst, evidence, longer))
     if messages and evidence.method != "calibrated":
         use = "Use" if chains.lengths else "Pass the chains and use"
         return verdict("caution", Message("misleading", use=use))
+    if messages and has_odd_start:
+        return verdict("caution", Message("odd_start_first"))
     if messages:
         return verdict("caution", Message("not_independent"))
-    return verdict("long_enough", _long_enough(len(chains.lengths), is_twin))
+    return verdict("long_enough", _long_enough(counted, is_twin))
 
 
 def _on_a_doubt(doubts: Sequence[str], stuck: bool) -> str:
@@ -113,7 +123,13 @@ def _missed(target: Target, evidence: Evidence, longer: str) -> str:
     if target.label == CHAINS:
         lacking = int(target.target - target.current)
         there = "is 1 chain" if target.current == 1 else f"are {target.current:,} chains"
-        return Message("few_chains", there=there, target=target.target, lacking=lacking)
+        uncounted = ""
+        if len(evidence.judged[0].chains.lengths) > target.current:
+            uncounted = " Very short chains do not count."
+            if evidence.ensemble:
+                uncounted = " Walkers that interact count as one."
+        numbers = {"target": target.target, "lacking": lacking}
+        return Message("few_chains", there=there, uncounted=uncounted, **numbers)
     values = {"target": target.target, "longer": longer}
     if target.label == ESS:
         least = min(target.current, evidence.slowest.ess)
@@ -121,6 +137,16 @@ def _missed(target: Target, evidence: Evidence, longer: str) -> str:
     # The stopping rule also allows for an SD that is underrated, so one can look as if it is met.
     code = "perhaps_imprecise" if target.current <= target.target else "imprecise"
     return Message(code, what="the " + target.name, now=two_digits(target.current), **values)
+
+
+def _step_that_limits(target: Target, evidence: Evidence) -> float | None:
+    """That of the log posteriors, if their rounding alone can miss the target for an SD."""
+    known = next((own.cross_fit for own in (evidence.fit, evidence.members) if own), None)
+    if known is None or target.label in (ESS, CHAINS):
+        return None
+    # Log odds get the error of two logs, and a probability at most a quarter of that.
+    sd = math.sqrt(2) * known.rounding * (1 if target.is_of_log_odds else 0.25)
+    return 2 * known.rounding if sd > target.target else None
 
 
 def _long_enough(chains: int, is_twin: bool) -> str:

@@ -112,6 +112,11 @@ TEMPLATES = {
         "every row counts alike, though {name!r} looks like weights. If it is, give it to "
         "{say[weights]}. If not, give {say[no_weights]}"
     ),
+    "no_trace": (
+        "no model repeats, so this seems to be a list of distinct models with their weights, and "
+        "no trace. An error bar needs the order of the visits. If these rows are in that order, "
+        "give {say[as_is]}"
+    ),
     "row_for_each_move": (
         "the model changes in every row. If there is a row for each move, give the waiting times "
         "or repeats to {say[weights]}. If not, give {say[no_weights]}"

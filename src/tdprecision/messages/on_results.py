@@ -5,6 +5,7 @@ _QUANTITIES = {
     "member": "{say[inclusion_of]} {name}",
     "size": "{say[size]}",
     "average": "the mean of {column}",
+    "column": "the column {column}",
     "count": "the count that labels the models",
 }
 
@@ -34,6 +35,15 @@ _WARNINGS = {
         "Below {least}, a run may not yet have shown its slowest moves, and any error bar can be "
         "too narrow. Run longer.{also}"
     ),
+    "few_visits": (
+        "The error of {quantity} rests on only {switches} switch(es) to or from its usual values, "
+        "and an error bar needs {least}. Run longer."
+    ),
+    "heavy_tail": (
+        "The series {name} has a tail too heavy for an error bar: its Pareto k is {k:.2f}, and "
+        "above 0.5 there is no finite variance to estimate.{also} The mean itself can be far off. "
+        "Report quantiles, or average a log."
+    ),
     "unconnected": (
         "The chains are stuck in {groups:,} groups of {say[models]} that no switch connects; the "
         "largest two hold {first:.0%} and {second:.0%} of the {say[rows]}.{odd} These shares come "
@@ -58,7 +68,16 @@ _WARNINGS = {
         "The visits disagree with the log posteriors. For {quantity}, the mean is {seen:.3g} by "
         "the visits and {stated:.3g} by the logs, which is {errors:.1f} errors apart. Check that "
         "the column includes the log of the model's prior, and that the sampler has this target. "
-        "Until then, go by the plain frequencies."
+        "Until then, only the estimates from the visits are recommended."
+    ),
+    "unseen_fault": (
+        "The error bars hold only if the log posteriors are right, with the model's prior in "
+        "them. The visits do not contradict them, but a fault that moves a probability by up to "
+        "{shift} could have gone unseen. The plain frequencies do not depend on them."
+    ),
+    "coarse_posteriors": (
+        "The log posteriors were not used: they seem rounded to steps of {step:g}, which leaves "
+        "the odds of two models uncertain by a factor of e or more. Log them with more digits."
     ),
     "seldom_left": (
         " This happens where many {say[models]} are seldom visited, and a smaller {say[epsilon]} "
@@ -95,6 +114,14 @@ _REASONS = {
         "The prior odds, {odds}, take {uniform}each set as having no other members than these. If "
         "that is not so, give {say[prior_odds]}, or every model's weight in {say[prior]}."
     ),
+    "not_given": (
+        "Each average is over all rows. If a coefficient is still logged while its variable is out "
+        "of the model, pair it with its indicator by {say[given]}."
+    ),
+    "always_included": (
+        "The beta-binomial prior counts all {count:,} variables, {always:,} of which never left "
+        "the model. If the sampler forces one in, such as an intercept, leave out its column."
+    ),
     "prior_leaves_out": "{say[prior]} leaves out {names}, which a Bayes factor uses. {advice}",
     "prior_unused": "{say[prior]} was not used: it serves only the Bayes factors of models.",
     "prior_assumed": "Bayes factors assume that the sampler {what} (see {say[prior]}).",
@@ -103,7 +130,7 @@ _REASONS = {
 _STARTS = {
     "start_evidence": (
         "in the first {seen_in:,} {say[rows]} of {chain}, {quantity} has the {measure} "
-        "{at_start:.2g}, against {usual:.2g} in the second {halves}"
+        "{at_start:.{digits}g}, against {usual:.{digits}g} in the second {halves}"
     ),
     "odd_start": (
         "The start is unlike the rest of the run: {evidence}. If that is burn-in, drop it, as "
@@ -113,7 +140,7 @@ _STARTS = {
     "burn_in_capped": ". It drops half a chain at most, so this run may not have settled",
     "burn_in_not_needed": (
         "the automatic burn-in dropped nothing, since no start is unlike the rest of the run. It "
-        "judges only the {say[models]}, so look at the likelihood too"
+        "judges only the {say[models]} and what is averaged, so look at the likelihood too"
     ),
 }
 
@@ -132,8 +159,8 @@ _VERDICTS = {
         "starts."
     ),
     "few_chains": (
-        "Caution: there {there}, and the target is {target:,}. Add {lacking:,} from dispersed "
-        "starts."
+        "Caution: there {there}, and the target is {target:,}.{uncounted} Add {lacking:,} from "
+        "dispersed starts."
     ),
     "short": (
         "Caution: the run is short for {quantity}, so its error bars may be too narrow.{longer}"
@@ -147,9 +174,14 @@ _VERDICTS = {
         "Caution: the targets are met, but by error bars that may mislead. {use} {say[calibrated]}."
     ),
     "mismatched": (
-        "Caution: the visits disagree with the log posteriors. Check that those include the "
-        "model's prior, or leave out {say[log_posterior]}."
+        "Caution: the visits disagree with the log posteriors, so report only the estimates from "
+        "the visits. Check that the logs are natural ones and include the model's prior, or leave "
+        "out {say[log_posterior]}."
     ),
+    "too_heavy": (
+        "Caution: the tail of {name} is too heavy for an error bar, and its mean can be far off."
+    ),
+    "odd_start_first": "Caution: the start is unlike the rest (see the note). Drop the burn-in.",
     "not_independent": (
         "Caution: the targets are met, but the chains are not independent. Give each its own seed, "
         "or use {say[ensemble]} if they are walkers that interact."
@@ -163,6 +195,10 @@ _VERDICTS = {
     "each_seldom_visited": "each {say[a_model]} was visited too seldom.",
     "seldom_crosses": "there are too few switches for {quantity}.",
     "run_longer": " Run {more}.{how} Then look again.",
+    "rounding_limits": (
+        " No longer run can mend that, since the log posteriors seem rounded to steps of {step:g}. "
+        "Log them with more digits, or leave out {say[log_posterior]}."
+    ),
     "on_new_chains": (
         " Better, spend that effort on new chains from dispersed starts, until you have {wanted}."
     ),
@@ -185,6 +221,17 @@ _ERRORS = {
         "{name!r} has no value here. If that stands for zero, as for a coefficient that is not in "
         "the model, give {say[missing_as_zero]}"
     ),
+    "given_alone": "{say[given]} needs the series to be averaged, under {say[average]}.",
+    "given_by_position": "{say[given]} takes names or patterns where the columns have names.",
+    "given_count": (
+        "{say[given]} needs one indicator for each series, but there are {series} and "
+        "{indicators}. Leave out a series that has none, such as an intercept."
+    ),
+    "given_order": (
+        "{say[given]} pairs in order, and so would pair {series!r} with {given!r}, though the "
+        "same numbers occur in another order. Name each indicator, in the order of the series."
+    ),
+    "given_no_bit": "{say[given]} takes zeros and ones, but {name!r} has the value {value:g}.",
     "posterior_with_method": (
         "{say[log_posterior]} gives its own estimate, so leave out any other method and "
         "{say[epsilon]}."

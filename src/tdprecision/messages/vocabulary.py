@@ -40,6 +40,8 @@ _ARGUMENTS = {
     "pairs": ("bayes_factors=", "--bayes-factor"),
     "log_posterior": ("log_posterior=", "--log-posterior"),
     "missing_as_zero": ("missing_as_zero=True", "--missing-as-zero"),
+    "given": ("given=", "--given"),
+    "average": ("average=", "--average"),
     "threshold": ("threshold=", "--threshold"),
     "top": ("k", "--top"),
     "prior": ("model_prior=", "--prior"),

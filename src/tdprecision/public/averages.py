@@ -8,7 +8,7 @@ import pandas as pd
 from tdprecision.checks.diagnostics import Diagnostic
 from tdprecision.judging.judgement import Judgement, judge_averages
 from tdprecision.judging.request import Request
-from tdprecision.public.judged import Judged
+from tdprecision.public.judged import Judged, warn_if_rejected
 from tdprecision.results.averages import AverageEstimates
 from tdprecision.results.summaries import QUANTILES
 
@@ -34,6 +34,16 @@ class Averages(Judged):
         return self._estimates.warnings
 
     @property
+    def recommended(self) -> "Averages":
+        """This result itself, since it is calibrated. Code that takes a `Fit` thus takes it too."""
+        return self
+
+    @property
+    def ess(self) -> float:
+        """The overall ESS: the harmonic mean over the series that changed often enough."""
+        return self._stated().ess
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed in reading the input."""
         return self._estimates.notes
@@ -46,8 +56,9 @@ class Averages(Judged):
 
         Returns:
             By series: `mean`, `sd`, the quantiles, `ess`, `switches` and `few_switches`. The last
-            marks one that changed under 30 times, or is often zero and left or reached it so
-            seldom.
+            marks one that changed under 30 times, or left or reached its spike so seldom. With
+            `given` there follow the indicator's name, `inclusion` and `mean_if_included`, each with
+            the same columns, such as `inclusion_sd`.
 
         Examples:
             >>> import numpy as np, tdprecision as tp
@@ -58,7 +69,11 @@ class Averages(Judged):
             0         0.49  0.01
             1         1.99  0.01
         """
-        return self._estimates.summary(quantiles)
+        return self._stated().summary(quantiles)
+
+    def _stated(self) -> AverageEstimates:
+        warn_if_rejected(self._estimates)
+        return self._estimates
 
     def _judged(self, request: Request) -> Judgement:
         return judge_averages(self._estimates, request)

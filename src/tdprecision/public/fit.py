@@ -1,6 +1,5 @@
 """`Fit`, which `precision` returns. It documents the numbers, and `results/` computes them."""
 
-import warnings
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,10 +11,10 @@ from tdprecision.checks.diagnostics import Diagnostic
 from tdprecision.checks.run_length import Slowest
 from tdprecision.common.arrays import FloatArray
 from tdprecision.common.limits import whole_number
-from tdprecision.judging.choice import calibrated_twin, is_rejected
 from tdprecision.judging.judgement import Judgement, judge_models
+from tdprecision.judging.rejection import calibrated_models, is_rejected
 from tdprecision.judging.request import Request
-from tdprecision.public.judged import Judged, PrecisionWarning
+from tdprecision.public.judged import Judged, warn_if_rejected
 from tdprecision.results import forecasts, model_tables
 from tdprecision.results.model_sets import ModelSet
 from tdprecision.results.models import ModelEstimates
@@ -50,7 +49,7 @@ class Fit(Judged):
     @property
     def ess(self) -> float:
         """The overall effective sample size."""
-        return self._estimates.ess
+        return self._stated().ess
 
     @property
     def method(self) -> str:
@@ -66,9 +65,9 @@ class Fit(Judged):
     def recommended(self) -> "Fit":
         """The fit that the verdict judges, and whose numbers you should report.
 
-        That is this one, unless no method was stated and the checks reject the Markov method's
-        error bars. It is then the calibrated fit of the same chains, with the same labels and
-        prior.
+        That is this one, unless the checks reject the log posteriors, or the Markov method's error
+        bars where no method was stated. It is then the calibrated fit of the visits, with the same
+        labels and prior.
         """
         return self._twin or self
 
@@ -326,20 +325,13 @@ class Fit(Judged):
 
     def _stated(self) -> ModelEstimates:
         """This fit's own numbers, for a caller who is about to take them."""
-        if is_rejected(self._estimates):
-            codes = ", ".join(warning.code for warning in self.warnings)
-            text = (
-                "These are the Markov method's error bars, which the checks reject here "
-                f"({codes}). "
-                'Take them from fit.recommended. To keep these, state method="markov".'
-            )
-            warnings.warn(text, PrecisionWarning, stacklevel=3)
+        warn_if_rejected(self._estimates)
         return self._estimates
 
     @cached_property
     def _twin(self) -> "Fit | None":
         own = self._estimates
-        return Fit(calibrated_twin(own, own.settings.draws)) if is_rejected(own) else None
+        return Fit(calibrated_models(own, own.settings.draws)) if is_rejected(own) else None
 
     def _judged(self, request: Request) -> Judgement:
         request = replace(request, **vars(self._estimates.settings))

@@ -10,8 +10,9 @@ import pandas as pd
 from tdprecision.checks.diagnostics import Diagnostic
 from tdprecision.checks.run_length import Slowest
 from tdprecision.judging.judgement import Judgement, judge_members
+from tdprecision.judging.rejection import is_rejected, plain_members
 from tdprecision.judging.request import Request
-from tdprecision.public.judged import Judged
+from tdprecision.public.judged import Judged, warn_if_rejected
 from tdprecision.results import forecasts
 from tdprecision.results.by_chain import variables_by_chain
 from tdprecision.results.members import MemberEstimates
@@ -45,8 +46,8 @@ class Inclusion(Judged):
 
     @property
     def recommended(self) -> "Inclusion":
-        """This result itself, since it is calibrated. Code that takes a `Fit` thus takes it too."""
-        return self
+        """This result, or that of the visits alone if the checks reject the log posteriors."""
+        return Inclusion(plain_members(self._estimates)) if is_rejected(self._estimates) else self
 
     @property
     def variables(self) -> Sequence[Hashable]:
@@ -71,7 +72,7 @@ class Inclusion(Judged):
     @property
     def ess(self) -> float:
         """The overall ESS: the harmonic mean over the major variables and the model size."""
-        return self._estimates.ess
+        return self._stated().ess
 
     @property
     def slowest(self) -> Slowest:
@@ -107,7 +108,7 @@ class Inclusion(Judged):
             1               0.5  0.48  0.52
             2               0.1  0.09  0.11
         """
-        return self._estimates.summary(None, quantiles)
+        return self._stated().summary(None, quantiles)
 
     def model_size(self, quantiles: Iterable[float] = QUANTILES) -> pd.DataFrame:
         """The probability of each number of included variables.
@@ -125,7 +126,7 @@ class Inclusion(Judged):
             >>> found.model_size()["frequency"].round(2).to_dict()
             {0: 0.05, 1: 0.45, 2: 0.46, 3: 0.04}
         """
-        return self._estimates.model_size(quantiles)
+        return self._stated().model_size(quantiles)
 
     def by_chain(self, k: int | None = None) -> pd.DataFrame:
         """Each chain on its own, to see whether one is odd.
@@ -175,7 +176,7 @@ class Inclusion(Judged):
             >>> found.iterations_needed(sd=0.02), round(found.iterations_needed(sd=0.005), -3)
             (0, 13000)
         """
-        needed = forecasts.for_members(self._estimates, sd=sd, of=of, ess=ess)
+        needed = forecasts.for_members(self.recommended._estimates, sd=sd, of=of, ess=ess)
         return max(needed, self._judgement.least_more)
 
     def plot(self, k: int = 20) -> "Figure":
@@ -195,8 +196,12 @@ class Inclusion(Judged):
         """
         from tdprecision.results.plots import plot_intervals
 
-        table = self._estimates.summary(self._estimates.best(k))
+        table = self._stated().summary(self._estimates.best(k))
         return plot_intervals(table, "Variable", "Inclusion probability")
+
+    def _stated(self) -> MemberEstimates:
+        warn_if_rejected(self._estimates)
+        return self._estimates
 
     def _judged(self, request: Request) -> Judgement:
         return judge_members(self._estimates, request)

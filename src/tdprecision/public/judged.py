@@ -1,6 +1,7 @@
 """What all results share: the verdict, the page, and how they print."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,7 @@ from tdprecision.checks.stopping import positive
 from tdprecision.common.limits import whole_number
 from tdprecision.common.text import listing
 from tdprecision.judging.judgement import Judgement
+from tdprecision.judging.rejection import Estimates, objection
 from tdprecision.judging.request import Request
 from tdprecision.judging.verdict import RunVerdict
 from tdprecision.report.build import report_on
@@ -20,9 +22,11 @@ from tdprecision.results.priors import stated_odds
 
 
 class PrecisionWarning(UserWarning):
-    """Numbers were taken from a default fit whose error bars the checks reject.
+    """Numbers were taken that the checks reject.
 
-    Take them from its `recommended`. A stated `method` is never warned of.
+    If the Markov method or the log posteriors are at fault, take them from the result's
+    `recommended`. If the run is, its `verdict` says what to do. With a stated `method`, only the
+    log posteriors are warned of.
 
     Examples:
         >>> import warnings, tdprecision as tp
@@ -31,6 +35,13 @@ class PrecisionWarning(UserWarning):
         >>> caught[0].category is tp.PrecisionWarning
         True
     """
+
+
+def warn_if_rejected(found: Estimates) -> None:
+    """For a result's method that is about to hand out numbers, through one more call."""
+    text = objection(found)
+    if text is not None:
+        warnings.warn(text, PrecisionWarning, stacklevel=4)
 
 
 class Judged:

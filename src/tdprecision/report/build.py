@@ -9,7 +9,7 @@ from tdprecision.judging.judgement import Judgement
 from tdprecision.judging.targets import ESS, Target
 from tdprecision.messages import Vocabulary, in_words
 from tdprecision.report import member_tables
-from tdprecision.report.answers import answers, with_labels
+from tdprecision.report.answers import answers, averages_table, with_labels
 from tdprecision.report.member_tables import Tables
 from tdprecision.report.report import Findings, Report
 from tdprecision.results import model_tables
@@ -19,12 +19,12 @@ _INCLUSION_HINT = "Labels have one digit a variable; --inclusion gives each one'
 
 def report_on(judged: Judgement, full: bool) -> Report:
     """Unless `full`, only the tables that the brief text shows are made."""
-    members = _of_members(judged, full)
-    if judged.leading.averages is not None:
-        members["averages"] = with_labels(judged.leading.averages.summary())
+    members = _of_members(judged, judged.leading, full)
     leading = findings = _findings(judged, judged.leading, members, judged.targets)
     if judged.leading is not judged.default:
         targets = judged.targets_of(judged.default) if full else []
+        if judged.default.members is not judged.leading.members:
+            members = _of_members(judged, judged.default, full)
         findings = _findings(judged, judged.default, members, targets)
     hints = judged.asked.hints
     if judged.subject == "models" and judged.chains.members and judged.request.is_command:
@@ -48,8 +48,8 @@ def report_on(judged: Judgement, full: bool) -> Report:
     )
 
 
-def _of_members(judged: Judgement, full: bool) -> Tables:
-    found, fit, request = judged.leading.members, judged.leading.fit, judged.request
+def _of_members(judged: Judgement, evidence: Evidence, full: bool) -> Tables:
+    found, fit, request = evidence.members, evidence.fit, judged.request
     if judged.subject in ("models", "averages"):
         return {}
     if found is not None and judged.topologies:
@@ -70,8 +70,11 @@ def _findings(
 ) -> Findings:
     fit, vocabulary = evidence.fit, judged.vocabulary
     tables = {} if fit is None else answers(judged.request, fit, judged.asked, vocabulary)
-    tables |= members | {"targets": _targets_table(targets, evidence, vocabulary)}
-    return Findings(fit, evidence.members, evidence.models_count, evidence.averages, tables)
+    tables |= members
+    if evidence.averages is not None:
+        tables["averages"] = averages_table(evidence.averages, members.get("inclusion"))
+    tables |= {"targets": _targets_table(targets, evidence, vocabulary)}
+    return Findings(**vars(evidence), tables=tables)
 
 
 def _targets_table(

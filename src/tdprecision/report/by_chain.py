@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tdprecision.common.arrays import FloatArray
+from tdprecision.judging.rejection import calibrated_models, plain_members
+from tdprecision.report import TOP
+from tdprecision.report.answers import models_table, with_labels
 from tdprecision.report.report import Report
 from tdprecision.results import model_tables
 from tdprecision.results.by_chain import variables_by_chain
@@ -60,7 +63,8 @@ def running_estimates(report: Report, count: int) -> list[RunningEstimate]:
     if report.subject == "averages":
         return []
     key = {"models": "models", "variables": "inclusion", "clades": "clades"}[report.subject]
-    table, chains = report.leading.tables[key].dropna(subset="sd"), report.chains
+    table = _plain_table(report) if report.leading.is_cross_fitted else report.leading.tables[key]
+    table, chains = table.dropna(subset="sd"), report.chains
     found = []
     urgency = report.urgency(table["label"]) + table["sd"]
     for index, row in (
@@ -79,6 +83,15 @@ def running_estimates(report: Report, count: int) -> list[RunningEstimate]:
         lines = [_running_mean(*pair) for pair in zip(series, weights, strict=False)]
         found.append(RunningEstimate(row, lines))
     return found
+
+
+def _plain_table(report: Report) -> pd.DataFrame:
+    """Running frequencies settle within the plain interval, and not within the cross-fitted one."""
+    fit, members = report.leading.fit, report.leading.members
+    if members is not None:
+        return with_labels(plain_members(members).summary())
+    assert fit is not None
+    return models_table(calibrated_models(fit, draws=2), TOP)
 
 
 def _running_mean(series: np.ndarray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:

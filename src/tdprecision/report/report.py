@@ -36,7 +36,7 @@ class Report:
         verdict: Whether the numbers can be reported.
         targets: Those that the verdict is about.
         findings: By the method that was asked for, or by default.
-        calibrated: By the calibrated method, where the Markov method is the default and misleads.
+        calibrated: By the calibrated method on the visits alone, where the checks reject those.
         topologies: For trees, their names and shapes.
         assumptions: What the results assume. The input's own notes are in `chains`.
         hints: On flags that were not given, and may be wanted.
@@ -67,7 +67,12 @@ class Report:
 
     @property
     def members(self) -> MemberEstimates | None:
-        return self.findings.members
+        return self.leading.members
+
+    @property
+    def has_markov_beside(self) -> bool:
+        """Whether the rejected findings are the Markov method's, which are shown for comparison."""
+        return self.calibrated is not None and self.findings.method == "markov"
 
     def urgency(self, labels: pd.Series) -> pd.Series:
         """2 for a variable or clade that a warning names, and 4 for that of the first warning."""

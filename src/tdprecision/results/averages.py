@@ -1,55 +1,50 @@
-"""The mean of any real series with its Monte Carlo error, by the calibrated method's cosines."""
+"""The averages of a run's real columns, with their checks, and where each is in the model."""
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri, stdtrit
 
-from tdprecision.calibrated.blocks import Blocks, row_ranges, sums_by_block
-from tdprecision.calibrated.intervals import FEW_SWITCHES, t_scale
-from tdprecision.calibrated.long_run import coefficients, variance_floor
 from tdprecision.calibrated.mixing import Mixing, measure_mixing
-from tdprecision.calibrated.monitored import Monitored
-from tdprecision.calibrated.quantities import Quantities, lag_one_variance
-from tdprecision.chains import Chains, label_index
+from tdprecision.calibrated.real_series import monitor_series, slab_switches, standardised
+from tdprecision.chains import Chains, Members, RealColumns, label_index
 from tdprecision.checks.diagnostics import Diagnostic, diagnose_averages
-from tdprecision.checks.run_length import Slowest, slowest_quantity
-from tdprecision.common.arrays import FloatArray, IntArray
+from tdprecision.checks.run_length import Slowest, few_visits, slowest_quantity
+from tdprecision.checks.start import note_on_start
+from tdprecision.checks.tails import heavy_tails, tail_shape
+from tdprecision.common.arrays import FloatArray
 from tdprecision.inputs.arguments import check_lengths, is_ensemble
+from tdprecision.messages import Message
+from tdprecision.results.estimation import estimate_members
+from tdprecision.results.means import Means, means_of, weighted_mean
+from tdprecision.results.members import MemberEstimates
 from tdprecision.results.summaries import QUANTILES, quantile_names
 from tdprecision.weighting import on_even_grid
 
-_MONITORED = 100  # As for variables.
-_STRETCHES = 32
-_STEADY = 0.25  # A series that is zero less often than this does not rest on its other stays.
+# With indicators, these start the names of the further columns of a summary.
+INCLUSION, IF_INCLUDED = "inclusion", "mean_if_included"
 
 
 @dataclass(frozen=True, eq=False)
 class AverageEstimates:
-    """The numbers behind `Averages`. The arrays have one entry a series, and NaN for a constant.
+    """The numbers behind `Averages`.
 
     Attributes:
-        variance: That of each mean.
-        scale: That of the t distribution of its error.
-        skewness: That of the mean.
-        own_ess: The series' variance over that of its mean.
-        switches: How often it changed, or else went to or from zero if it mostly is zero.
+        means: Those of the series. With indicators, a series counts as 0 where it is out.
+        indicators: The inclusion probability of each series, if indicators were given.
+        if_included: Likewise, its mean in the rows where it is in.
     """
 
     chains: Chains
     names: Sequence[Hashable]
-    mean: FloatArray
-    variance: FloatArray
-    scale: FloatArray
-    skewness: FloatArray
-    own_ess: FloatArray
-    switches: FloatArray
+    means: Means
     mixing: Mixing
     warnings: tuple[Diagnostic, ...]
+    indicators: MemberEstimates | None = None
+    if_included: Means | None = None
 
     @property
     def iterations(self) -> int:
@@ -65,132 +60,94 @@ class AverageEstimates:
 
     @property
     def slowest(self) -> Slowest:
-        return slowest_quantity(self.mixing)
+        found = [slowest_quantity(self.mixing)]
+        found += [self.indicators.slowest] if self.indicators else []
+        return min(found, key=lambda slowest: (math.isnan(slowest.ess), slowest.ess))
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
-        constant = int(np.isnan(self.variance).sum())
-        note = (
-            f"What never changed ({constant:,} of {len(self.names):,} averages) has no error bar."
-        )
-        return (*self.chains.notes, note) if constant else self.chains.notes
+        start = note_on_start(replace(self.chains, codes=(), members=None))
+        found = (*self.chains.notes, start, self._note_on_constants(), self._note_on_indicators())
+        return tuple(note for note in found if note)
 
     def summary(self, quantiles: Iterable[float] = QUANTILES) -> pd.DataFrame:
-        ends = {name: self._quantile(level) for name, level in quantile_names(quantiles).items()}
-        columns = {
-            "mean": self.mean,
-            "sd": np.sqrt(self.variance),
-            **ends,
-            "ess": self.own_ess,
-            "switches": self.switches.astype(np.int64),
-            "few_switches": (self.switches < FEW_SWITCHES) & ~np.isnan(self.variance),
-        }
+        quantiles = list(quantile_names(quantiles).values())
+        columns = self.means.columns(quantiles)
+        if self.indicators and self.if_included:
+            included = self.indicators.summary(None, quantiles).drop(columns="frequency")
+            columns["given"] = included.index.to_numpy()
+            parts = {INCLUSION: dict(included), IF_INCLUDED: self.if_included.columns(quantiles)}
+            for prefix, part in parts.items():
+                for name, values in part.items():
+                    columns[prefix if name == "mean" else f"{prefix}_{name}"] = np.asarray(values)
         return pd.DataFrame(columns, label_index(self.names, "variable"))
 
-    def _quantile(self, level: float) -> FloatArray:
-        """A run that saw too little of a long tail also underrates its error.
+    def _note_on_constants(self) -> str | None:
+        constant = int(np.isnan(self.means.sd).sum())
+        if not constant:
+            return None
+        return (
+            f"What never changed ({constant:,} of {len(self.names):,} averages) has no error bar."
+        )
 
-        So the end on that side moves out, by the first term of the Cornish-Fisher expansion of a
-        studentised mean (Johnson 1978). The other end stays.
-        """
-        z = ndtri(level)
-        outwards = np.sign(z) * (self.skewness * np.sign(z)).clip(0) * (2 * z**2 + 1) / 6
-        return self.mean + self.scale * (stdtrit(self.mixing.dof, level) + outwards)
+    def _note_on_indicators(self) -> str | None:
+        """Many samplers draw a coefficient from its prior while its variable is out."""
+        assert self.chains.real is not None
+        if self.indicators or not len(self.chains.names) or self.chains.origin.trees:
+            return None
+        is_never_zero = np.all([rows.all(axis=0) for rows in self.chains.real.rows], axis=0)
+        return Message("not_given") if is_never_zero.any() else None
 
 
 def estimate_averages(chains: Chains, ensemble: bool | None) -> AverageEstimates:
     check_lengths(chains)
-    even = on_even_grid(chains).real
-    assert chains.real is not None
+    real, even = chains.real, on_even_grid(chains).real
+    assert real is not None
     assert even is not None
-    series, units, switches = _standardised(even.rows)
-    monitored = _monitored(series, units, switches, even.names)
-    mixing = measure_mixing(monitored, is_ensemble(ensemble, chains))
+    found = standardised(even.rows)
+    mixing = measure_mixing(monitor_series(found, even.names), is_ensemble(ensemble, chains))
+    means = means_of(found, mixing)
 
-    dof = mixing.dof
-    mean_square = np.mean(coefficients(series, mixing.blocks, dof) ** 2, axis=0)
-    lag_one = lag_one_variance(series.variance, series.switches, series.lengths)
-    floor = variance_floor(lag_one, mean_square, dof, series.iterations)
-    variance = np.maximum(mean_square, floor)
-    scale = t_scale(mean_square, floor, dof, switches / 2)
+    switches, shapes = means.switches.copy(), {}
+    for k in np.flatnonzero(~np.isnan(means.sd)).tolist():
+        values = np.concatenate([rows[:, k] for rows in even.rows])
+        switches[k] = min(switches[k], slab_switches(values, means.sd[k]))
+        shapes[even.names[k]] = tail_shape(values)
+    means = means_of(replace(found, switches=switches), mixing)
+    if chains.weights is not None:
+        means = replace(means, mean=weighted_mean(real.rows, chains.weights))
 
-    mean, sd = units[0], np.where(series.variance > 0, units[1], math.nan)
-    if chains.weights is not None:  # Their mean is 1.
-        pairs = zip(chains.weights, chains.real.rows, strict=True)
-        mean = np.sum([weights @ rows for weights, rows in pairs], axis=0) / chains.iterations
-    return AverageEstimates(
-        chains=replace(chains, ensemble=mixing.ensemble),
-        names=even.names,
-        mean=mean,
-        variance=variance * sd**2,
-        scale=scale * sd,
-        skewness=_skewness(series, mixing),
-        own_ess=np.where(series.variance > 0, 1 / variance, math.nan),
-        switches=switches,
-        mixing=mixing,
-        warnings=diagnose_averages(mixing),
+    chains = replace(chains, ensemble=mixing.ensemble)
+    seldom = few_visits(even.names, np.where(np.isnan(means.sd), math.nan, switches))
+    warnings = diagnose_averages(mixing, seldom, heavy_tails(shapes))
+    if real.is_in is None:
+        return AverageEstimates(chains, even.names, means, mixing, warnings)
+    members = Members(real.given, rows=real.is_in)
+    indicators = estimate_members(
+        replace(chains, codes=(), labels=(), members=members, log_posterior=None), mixing.ensemble
     )
+    codes = {warning.code for warning in warnings}
+    warnings += tuple(warning for warning in indicators.warnings if warning.code not in codes)
+    if_included = _means_if_included(even, means.mean, indicators, mixing)
+    return AverageEstimates(chains, even.names, means, mixing, warnings, indicators, if_included)
 
 
-def _skewness(series: Quantities, mixing: Mixing) -> FloatArray:
-    """Of each mean, from stretches of the run that are long enough to be nearly independent."""
-    surplus = series.surplus(mixing.blocks)
-    stretches = np.array([part.sum(axis=0) for part in np.array_split(surplus, _STRETCHES)])
-    return (stretches**3).sum(axis=0) / ((stretches**2).sum(axis=0) ** 1.5).clip(1e-300)
+def _means_if_included(
+    even: RealColumns, means: FloatArray, indicators: MemberEstimates, mixing: Mixing
+) -> Means:
+    """The mean of x where its indicator g is 1 is m = mean(g x) / p, with p = mean(g).
 
-
-def _standardised(chains: Sequence[FloatArray]) -> tuple[Quantities, FloatArray, FloatArray]:
-    """The series with mean 0 and variance 1, their means and SDs, and their `switches`.
-
-    The floors of the method are in the units of an indicator, which these are then near to.
+    By the delta method its error is that of the mean of g (x - m) / p.
     """
-    lengths = np.array([len(chain) for chain in chains])
-    first = chains[0][0]  # Measured from one of its values, a constant has no rounding error.
-    mean = first + sum((chain - first).sum(axis=0) for chain in chains) / lengths.sum()
-    squares, steps, changes, zeros, crossings = np.zeros((5, len(mean)))
-    for chain in chains:
-        for start, stop in row_ranges(chain):
-            squares += np.square(chain[start:stop] - mean).sum(axis=0)
-            zeros += (chain[start:stop] == 0).sum(axis=0)
-            rows = chain[max(start - 1, 0) : stop]
-            steps += np.square(np.diff(rows, axis=0)).sum(axis=0)
-            changes += (rows[1:] != rows[:-1]).sum(axis=0)
-            crossings += np.diff(rows == 0, axis=0).sum(axis=0)
-    sd = np.sqrt(np.where(squares > 0, squares / lengths.sum(), 1))
-
-    sums = partial(_standardised_sums, chains, mean, sd)
-    series = Quantities(
-        lengths, np.zeros(len(mean)), (squares > 0).astype(float), steps / sd**2, sums
-    )
-    switches = np.where(zeros > _STEADY * lengths.sum(), crossings, changes)
-    return series, np.array([mean, sd]), switches
-
-
-def _monitored(
-    series: Quantities, units: FloatArray, switches: FloatArray, names: Sequence[Hashable]
-) -> Monitored:
-    """One that rests on few stays is marked, and casts no doubt on the others."""
-    varies = series.variance > 0
-    is_major = varies & (switches >= FEW_SWITCHES)
-    is_major = is_major if is_major.any() else varies
-    # Of very many, those with the smallest steps are the likeliest to be slow.
-    chosen = np.sort(np.lexsort((series.switches, ~is_major))[:_MONITORED])
-    own = Quantities(
-        series.lengths,
-        series.mean[chosen],
-        series.variance[chosen],
-        series.switches[chosen],
-        partial(_sums_of_some, series, chosen),
-    )
-    kinds = np.full(len(chosen), "average")
-    return Monitored(own, kinds, chosen, is_major[chosen], str, names, units[:, chosen])
-
-
-def _standardised_sums(
-    chains: Sequence[FloatArray], mean: FloatArray, sd: FloatArray, blocks: Blocks
-) -> FloatArray:
-    return (sums_by_block(chains, blocks) - np.outer(blocks.sizes, mean)) / sd
-
-
-def _sums_of_some(series: Quantities, chosen: IntArray, blocks: Blocks) -> FloatArray:
-    return series.sums(blocks)[:, chosen]
+    assert even.is_in is not None
+    p = indicators.totals / indicators.iterations
+    p = np.where(p > 0, p, math.nan)
+    mean = means / p
+    pairs = list(zip(even.rows, even.is_in, strict=True))
+    # Rounding would leave residuals where a series has only one value while it is in.
+    lowest = np.min([rows.min(0, where=g, initial=math.inf) for rows, g in pairs], axis=0)
+    highest = np.max([rows.max(0, where=g, initial=-math.inf) for rows, g in pairs], axis=0)
+    found = standardised([np.where(g & (lowest < highest), (x - mean) / p, 0) for x, g in pairs])
+    own = measure_mixing(monitor_series(found, even.names), mixing.ensemble)
+    errors = means_of(found, own if own.dof < mixing.dof else mixing)
+    return replace(errors, mean=mean, ess=errors.ess * p)

@@ -16,6 +16,7 @@ from tdprecision.calibrated.monitored import monitor_models, monitor_variables
 from tdprecision.calibrated.quantities import of_indicators, times_included
 from tdprecision.chains import Chains
 from tdprecision.checks.diagnostics import diagnose_posteriors, diagnose_variables
+from tdprecision.checks.stated_posteriors import check_posteriors
 from tdprecision.common.arrays import IntArray
 from tdprecision.common.limits import check_size
 from tdprecision.inputs.arguments import check_lengths, is_ensemble
@@ -26,6 +27,7 @@ from tdprecision.markov.algorithm1_draws.draws import markov_draws
 from tdprecision.markov.algorithm2_ess import effective_sample_size
 from tdprecision.markov.iid import iid_draws
 from tdprecision.messages import Message
+from tdprecision.results.beta_binomial import beta_binomial_of, check_labels
 from tdprecision.results.draws import Draws, StoredDraws
 from tdprecision.results.members import MemberEstimates
 from tdprecision.results.models import FitSettings, ModelEstimates
@@ -54,7 +56,7 @@ def estimate_models(
     if chains.log_posterior is not None:
         if settings.method not in (None, "calibrated") or epsilon is not None:
             raise ValueError(Message("posterior_with_method"))
-        method, known_posteriors = "calibrated", _cross_fit(tally.chains, chains)
+        method, (chains, known_posteriors) = "calibrated", _cross_fit(tally.chains, chains)
     draws, rng = settings.draws, rng or np.random.default_rng(settings.seed)
     check_size(len(prior.labels), draws)
     even, on_grid = (tally, None) if tally.weighted is None else tally.of_the_grid()
@@ -110,17 +112,29 @@ def estimate_members(given: Chains, ensemble: bool | None, prior: Any = None) ->
         or of_indicators(even.member_rows, totals).switches.any()
     )
     warnings = diagnose_variables(mixing, any_switch)
-    known = None
+    known = check = None
     if given.log_posterior is not None and any_switch:
-        known = _cross_fit(codes_of([fingerprints(chain) for chain in given.member_rows]), given)
-        warnings += diagnose_posteriors(known, mixing, given.member_rows)
-    return MemberEstimates(warnings, given, even, totals, priors, mixing, any_switch, known)
+        codes = codes_of([fingerprints(chain) for chain in given.member_rows])
+        given, known = _cross_fit(codes, given)
+        check = check_posteriors(known, mixing, given.member_rows) if known else None
+        warnings += diagnose_posteriors(check)
+    beta_binomial = prior if beta_binomial_of(prior) else None
+    if beta_binomial and given.origin.trees is not None:
+        check_labels((), of_trees=True)
+    return MemberEstimates(
+        warnings, given, even, totals, priors, mixing, any_switch, known, check, beta_binomial
+    )
 
 
-def _cross_fit(codes: Sequence[IntArray], chains: Chains) -> CrossFit:
+def _cross_fit(codes: Sequence[IntArray], chains: Chains) -> tuple[Chains, CrossFit | None]:
+    """Logs that are too coarse to help are left out, and the chains then have a note on that."""
     if chains.weights is not None or chains.origin.trees is not None or not chains.log_posterior:
         raise ValueError(Message("posterior_needs_rows"))
-    return cross_fit(codes, chains.log_posterior)
+    found = cross_fit(codes, chains.log_posterior)
+    step = 2 * found.rounding
+    if step < 1:
+        return chains, found
+    return replace(chains, log_posterior=None).noting(Message("coarse_posteriors", step=step)), None
 
 
 def _transition_prior(

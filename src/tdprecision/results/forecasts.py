@@ -35,9 +35,10 @@ def for_models(
     if estimate.reason is not None:
         raise ValueError(f"{estimate.name} has no SD to project. {estimate.reason}")
     mixing = fit.known_mixing
+    if versus is not None and mixing is not None:
+        return stopping.iterations_for_log_odds(estimate.sd, mixing.dof, fit.iterations, sd)
     if versus is not None:
-        noise = stopping.noise_of_dof(mixing.dof) if mixing else 0
-        return stopping.iterations_for_log_bayes_factor(estimate.draws, fit.iterations, sd, noise)
+        return stopping.iterations_for_log_bayes_factor(estimate.draws, fit.iterations, sd)
     if mixing is None:
         return stopping.iterations_for_probability(estimate.draws, fit.iterations, sd)
     row = estimate.summary().to_frame().T
@@ -60,7 +61,7 @@ def for_members(
         raise TypeError("Give one target, sd= or ess=, and not both.")
     if not found.any_switch:
         raise ValueError("No variable ever switches, so there is no error to project.")
-    dof = found.mixing.member_dof
+    dof = found.mixing.dof
     if ess is not None and of is None:
         return stopping.iterations_for_slowest(found.slowest.ess, dof, found.iterations, ess)
     table = found.imprecise_rows if of is None else found.summary(found.positions(of))

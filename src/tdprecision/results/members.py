@@ -19,6 +19,7 @@ from tdprecision.chains import Chains, Members, label_index
 from tdprecision.checks.diagnostics import Diagnostic, is_stuck
 from tdprecision.checks.run_length import UNKNOWN, Slowest, slowest_quantity
 from tdprecision.checks.start import note_on_start
+from tdprecision.checks.stated_posteriors import PosteriorCheck
 from tdprecision.common.arrays import FloatArray, IntArray
 from tdprecision.common.limits import whole_number
 from tdprecision.common.text import listing
@@ -42,6 +43,7 @@ class MemberEstimates:
         totals: The iterations that include each variable.
         prior: Each variable's prior probability, if it is known.
         cross_fit: Where the posteriors are known, what the estimates are made with.
+        beta_binomial: The text of that prior, if `prior` comes from one.
     """
 
     warnings: tuple[Diagnostic, ...]
@@ -52,6 +54,8 @@ class MemberEstimates:
     mixing: Mixing
     any_switch: bool
     cross_fit: CrossFit | None = None
+    posterior_check: PosteriorCheck | None = None
+    beta_binomial: str | None = None
 
     @property
     def variables(self) -> Sequence[Hashable]:
@@ -81,10 +85,11 @@ class MemberEstimates:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What was assumed, in reading the input and in bounding what never changed."""
-        # The models have no part in this result, and so none in judging the start.
+        # The start is judged by the variables alone, since this result reports no models.
         members = Members(self.variables, rows=self.indicators.member_rows)
-        start = note_on_start(replace(self.indicators, codes=(), members=members))
-        found = (*self.chains.notes, start, self._note_on_constants())
+        start = note_on_start(replace(self.indicators, codes=(), members=members, real=None))
+        unseen_fault = self.posterior_check and self.posterior_check.note
+        found = (*self.chains.notes, start, self._note_on_constants(), unseen_fault)
         return tuple(note for note in found if note)
 
     def summary(
@@ -149,7 +154,7 @@ class MemberEstimates:
         """The variables that may have the largest SD. None exceeds √2 times the rarer share."""
         monitored = self.mixing.monitored
         own = monitored.kinds == "variable"
-        largest = np.sqrt(self.mixing.mean_squares[self.mixing.member_dof - 1, own].max(initial=0))
+        largest = np.sqrt(self.mixing.mean_squares[self.mixing.dof - 1, own].max(initial=0))
         rarer = np.minimum(self.totals, self.iterations - self.totals) / self.iterations
         largest = 0 if self.cross_fit else largest  # It is that of a plain frequency.
         return np.flatnonzero((rarer > 0) & (2 * rarer >= min(largest, rarer.max(initial=0))))
@@ -170,10 +175,15 @@ class MemberEstimates:
             some = chosen[start : start + _VARIABLES_AT_A_TIME]
             matrices = columns(chains, some)
             series = of_indicators(matrices, totals[some])
+            # The empty and the full model are also model sizes, and must get the same error bar.
+            count = len(self.variables)
+            is_one = np.isin(some, [0, count]) if kind == "size" else count == 1
             if self.cross_fit is None or not len(some):
-                found = of_members(series, self.mixing, kind)
+                found = of_members(series, self.mixing, kind, is_one)
             else:
-                found = of_cross_fitted_members(matrices, series, self.mixing, kind, self.cross_fit)
+                found = of_cross_fitted_members(
+                    matrices, series, self.mixing, kind, self.cross_fit, is_one
+                )
             part = pd.DataFrame(describe_proportions(found, levels, self.unseen(found.least_ess)))
             part["frequency"] = series.mean
             if not self.any_switch:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from tdprecision.calibrated.draws import CalibratedDraws
 from tdprecision.calibrated.intervals import of_cross_fitted_members, of_members
 from tdprecision.calibrated.quantities import of_models
 from tdprecision.chains import label_index
-from tdprecision.common.arrays import FloatArray
+from tdprecision.common.arrays import FloatArray, IntArray
 from tdprecision.common.limits import MAX_PAIRWISE_MODELS, whole_number
 from tdprecision.results import sets
 from tdprecision.results.by_chain import models_by_chain
@@ -34,12 +33,17 @@ def summary(
     columns = {name: np.full(len(fit.labels), math.nan) for name in ("mean", "sd", *levels)}
     visits, visited = fit.listed.visits, fit.listed.visited
     columns["mean"] = visits / visits.sum()
-    if fit.cross_fit and isinstance(fit.sample, CalibratedDraws):
-        columns["mean"] = fit.listed.spread(fit.sample.centre).copy()
-    limit = fit.unseen("model").limit if fit.known_mixing else None
     models = np.arange(len(visited)) if leading is None else fit.best(leading)
-    for some, draws in in_pieces(fit.sample, models):
-        for name, values in describe(draws, [*levels.values()], limit).items():
+    pieces: Iterable[tuple[IntArray, dict[str, FloatArray]]]
+    if isinstance(fit.sample, CalibratedDraws):
+        columns["mean"] = fit.listed.spread(fit.sample.centre).copy()
+        found = sets.calibrated_probability(fit.sample.errors.of_rows(models), fit.unseen("model"))
+        pieces = [(models, found.columns([*levels.values()]))]
+    else:
+        in_turn = in_pieces(fit.sample, models)
+        pieces = ((some, describe(draws, [*levels.values()])) for some, draws in in_turn)
+    for some, described in pieces:
+        for name, values in described.items():
             columns[name][visited[some]] = values
     table = _table(fit, columns, visits)
     # Weighted visits are rounded, but never to 0.
@@ -64,13 +68,13 @@ def inclusion(fit: ModelEstimates, quantiles: Iterable[float] = QUANTILES) -> pd
         )
     members = variables.table.astype(float)
     if fit.known_mixing is not None:
-        series = of_models(fit.tally, members)
+        series, is_one = of_models(fit.tally, members), len(variables.names) == 1
         if fit.cross_fit is None:
-            found = of_members(series, fit.known_mixing, "variable")
+            found = of_members(series, fit.known_mixing, "variable", is_one)
         else:
             rows = fit.chains.member_rows
             found = of_cross_fitted_members(
-                rows, series, fit.known_mixing, "variable", fit.cross_fit
+                rows, series, fit.known_mixing, "variable", fit.cross_fit, is_one
             )
         unseen = fit.unseen("variable")
         table = pd.DataFrame(describe_proportions(found, quantile_names(quantiles), unseen))
@@ -90,17 +94,44 @@ def bayes_factors(fit: ModelEstimates, log: bool, quantiles: Iterable[float]) ->
         )
     is_visited = fit.listed.visits > 0
     log_prior = np.where(is_visited, fit.prior.log_weights(fit.labels), np.nan)
-    unseen = fit.unseen("model") if fit.known_mixing else None
-    below, tables = sets.SetDraws("", math.nan, fit.draws, unseen), []
+    tables = []
     for k in range(n):
-        above = sets.SetDraws("", math.nan, fit.draws[:, [k]], unseen)
-        scale = {"log_odds": log_prior[k] - log_prior, "log": log}
-        limit = partial(sets.limit_of_ratio, above=above, below=below, **scale)
-        values = sets.ratio(above.draws, below.draws, **scale)
-        tables.append(pd.DataFrame(describe(values, quantiles, limit)))
+        log_odds = log_prior[k] - log_prior
+        if fit.known_mixing is None:
+            columns = describe(sets.ratio(fit.draws[:, [k]], fit.draws, log_odds, log), quantiles)
+        else:
+            columns = _calibrated_against_all(fit, k, log_odds, log, quantiles)
+        tables.append(pd.DataFrame(columns))
     sides = [label_index(fit.labels, "numerator"), label_index(fit.labels, "denominator")]
     table = pd.concat(tables).set_axis(pd.MultiIndex.from_product(sides))
     return table[~np.eye(n, dtype=bool).ravel()]
+
+
+def _calibrated_against_all(
+    fit: ModelEstimates, k: int, log_odds: FloatArray, log: bool, quantiles: Iterable[float]
+) -> dict[str, FloatArray]:
+    """Model k against each model, as `ModelEstimates.bayes_factor` gives them one at a time."""
+    visited, names = fit.listed.visited, ("mean", "sd", *quantile_names(quantiles))
+    columns = {name: np.full(len(log_odds), math.nan) for name in names}
+    if k not in visited:
+        return columns
+    others = visited[visited != k]
+    if fit.cross_fit is None:
+        above, below = visited[:, None] == np.full(len(others), k), visited[:, None] == others
+        found = fit.calibrated_odds(above, below, log_odds[others], log).columns(quantiles)
+    else:
+        logs = sets.known_log_odds(
+            fit.cross_fit,
+            np.flatnonzero(visited == k),
+            np.flatnonzero(visited != k),
+            fit.sample.count,
+        )
+        found = describe(
+            logs - log_odds[others] if log else np.exp(logs - log_odds[others]), quantiles
+        )
+    for name, values in found.items():
+        columns[name][others] = values
+    return columns
 
 
 def ranks(fit: ModelEstimates, k: int) -> pd.DataFrame:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from tdprecision.calibrated import events
 from tdprecision.calibrated.cross_fit import CrossFit
 from tdprecision.calibrated.draws import CalibratedDraws
 from tdprecision.calibrated.mixing import Mixing, measure_mixing
@@ -23,15 +24,16 @@ from tdprecision.checks.diagnostics import (
 )
 from tdprecision.checks.run_length import UNKNOWN, Slowest, slowest_by_counts, slowest_quantity
 from tdprecision.checks.start import note_on_start
-from tdprecision.common.arrays import FloatArray, IntArray
+from tdprecision.checks.stated_posteriors import PosteriorCheck, check_posteriors
+from tdprecision.common.arrays import BoolArray, FloatArray, IntArray
 from tdprecision.messages import Message
 from tdprecision.results import sets
 from tdprecision.results.draws import Draws, in_pieces, summed
 from tdprecision.results.model_list import ModelList
 from tdprecision.results.model_sets import ModelSet, set_of
 from tdprecision.results.priors import ModelPrior, stated_odds
-from tdprecision.results.summaries import Estimate, undefined
-from tdprecision.results.unseen import Unseen
+from tdprecision.results.summaries import ClosedForm, Estimate, undefined
+from tdprecision.results.unseen import LEVEL, Unseen
 from tdprecision.tally import Tally
 
 
@@ -55,6 +57,7 @@ class ModelEstimates:
         chains: What was analysed. For counts they have no rows.
         known_mixing: What the calibrated method measured. None under the other methods.
         cross_fit: Where the posteriors are known, what the draws were made with.
+        is_replacement: Whether it stands in for a rejected fit, so that no user chose its method.
     """
 
     ess: float
@@ -67,6 +70,7 @@ class ModelEstimates:
     has_transition_prior: bool
     known_mixing: Mixing | None
     cross_fit: CrossFit | None = None
+    is_replacement: bool = False
 
     @property
     def labels(self) -> tuple[Hashable, ...]:
@@ -97,14 +101,21 @@ class ModelEstimates:
         draws = None if self.method == "calibrated" else self.sample.of(slice(None))
         has_prior = self.has_transition_prior
         found = diagnose_models(self.tally, self.mixing, self.method, draws, has_prior)
-        member_rows = self.chains.member_rows if self.cross_fit else ()
-        return found + diagnose_posteriors(self.cross_fit, self.mixing, member_rows)
+        return found + diagnose_posteriors(self._posterior_check)
+
+    @cached_property
+    def _posterior_check(self) -> PosteriorCheck | None:
+        if self.cross_fit is None or self.mixing is None:
+            return None
+        return check_posteriors(self.cross_fit, self.mixing, self.chains.member_rows)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What was assumed in reading the input, and what is worth knowing about the run."""
         memory = self.known_mixing and note_on_memory(self.tally, self.known_mixing)
-        found = (*self.chains.notes, note_on_start(self.chains), memory)
+        start = note_on_start(replace(self.chains, real=None))
+        unseen_fault = self._posterior_check and self._posterior_check.note
+        found = (*self.chains.notes, start, memory, unseen_fault)
         return tuple(note for note in found if note)
 
     @property
@@ -115,10 +126,21 @@ class ModelEstimates:
         return slowest_quantity(self.mixing) if self.mixing else slowest_by_counts(self.tally)
 
     def probability(self, models: Any) -> Estimate:
-        side = self.side(self.set_of(models))
+        chosen = self.set_of(models)
+        side = self.side(chosen)
         if not self.switches:
             return undefined(f"P({side.name})", self.sample.count, Message("never_switches"))
-        return sets.probability(side)
+        estimate = sets.probability(side)
+        if estimate.reason is not None or not isinstance(self.sample, CalibratedDraws):
+            return estimate
+        assert self.known_mixing is not None
+        is_one = len(chosen.among(self.labels)) == 1
+        found = events.of_sets(
+            self._inside(chosen), self.sample, self.tally, self.known_mixing, self.cross_fit, is_one
+        )
+        # Only what hardly changed needs the bound of a set, which is costly to find.
+        unseen = self.unseen(None if found.hardly_changed.any() else "model")
+        return replace(estimate, _closed_form=sets.calibrated_probability(found, unseen))
 
     def bayes_factor(
         self, numerator: Any, denominator: Any, *, log: bool = False, prior_odds: Any = None
@@ -134,7 +156,33 @@ class ModelEstimates:
             and below.is_one
         ):
             sides = sets.known_sides(sides, self.cross_fit, np.concatenate(visited))
-        return sets.bayes_factor(*sides, odds, log, self.switches > 0)
+            return sets.bayes_factor(*sides, odds, log, self.switches > 0)
+        if self.known_mixing is not None and not all(side.frequency for side in sides):
+            a, b = (
+                self.probability(models).summary([1 - LEVEL]).iloc[-1] for models in (above, below)
+            )
+            sides = replace(sides[0], known_lower_end=a), replace(sides[1], known_lower_end=b)
+        estimate = sets.bayes_factor(*sides, odds, log, self.switches > 0)
+        inside = self._inside(above), self._inside(below)
+        if estimate.reason is not None or self.known_mixing is None or np.array_equal(*inside):
+            return estimate
+        return replace(estimate, _closed_form=self.calibrated_odds(*inside, odds.log, log))
+
+    def calibrated_odds(
+        self, above: BoolArray, below: BoolArray, log_odds: Any, log: bool
+    ) -> ClosedForm:
+        """The Bayes factors of sets that are given as (visited models, k)."""
+        assert isinstance(self.sample, CalibratedDraws)
+        assert self.known_mixing is not None
+        found = events.of_odds(
+            above, below, self.sample, self.tally, self.known_mixing, self.cross_fit
+        )
+        return sets.calibrated_bayes_factor(*found, log_odds, log)
+
+    def _inside(self, models: ModelSet) -> BoolArray:
+        inside = np.zeros((len(self.tally.labels), 1), bool)
+        inside[self.listed.in_tally(models.among(self.labels))] = True
+        return inside
 
     @property
     def own_errors(self) -> dict[str, np.ndarray]:
@@ -158,7 +206,7 @@ class ModelEstimates:
     @property
     def least_precise(self) -> Hashable:
         if isinstance(self.sample, CalibratedDraws):
-            return self.tally.labels[self.sample.errors.scale.argmax()]
+            return self.tally.labels[self.sample.errors.variance.argmax()]
         pieces = in_pieces(self.sample, np.arange(len(self.listed.visited)))
         variances = np.concatenate([draws.var(axis=0) for _, draws in pieces])
         return self.tally.labels[variances.argmax()]
@@ -173,7 +221,7 @@ class ModelEstimates:
         share = visits[visited].sum() / visits.sum()
         draws = summed(self.sample, visited)
         unseen = None
-        if self.known_mixing or not 0 < share < 1:
+        if not 0 < share < 1:
             unseen = self.unseen("model" if len(members) == 1 else None)
         return sets.SetDraws(models.name, share, draws, unseen)
 

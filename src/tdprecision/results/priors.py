@@ -15,6 +15,12 @@ import pandas as pd
 from tdprecision.common.arrays import BoolArray, FloatArray
 from tdprecision.common.text import listing
 from tdprecision.messages import Message
+from tdprecision.results.beta_binomial import (
+    BetaBinomial,
+    beta_binomial_of,
+    check_labels,
+    remark_on_forced_variables,
+)
 from tdprecision.results.model_sets import ModelSet, Range, find_model
 
 ALL_OTHERS = "*"
@@ -39,6 +45,7 @@ class ModelPrior:
         others: The log weight of any other model. None if they have no known weight.
         inclusion: In place of `others`, the prior probabilities of independent variables, for
             labels that are strings of bits.
+        beta_binomial: In place of both, for such labels, a prior on the model size.
         is_listed: Whether the user has said that there are no models but `labels`.
         of_trees: Whether the models are topologies.
     """
@@ -49,6 +56,7 @@ class ModelPrior:
     inclusion: FloatArray | None = None
     is_listed: bool = False
     of_trees: bool = False
+    beta_binomial: BetaBinomial | None = None
 
     @property
     def is_complete(self) -> bool:
@@ -83,14 +91,17 @@ class ModelPrior:
                 return PriorOdds(math.nan, reason)
             log += sign * float(np.logaddexp.reduce(self.log_weights(terms)))
         if not listed:
-            return PriorOdds(log)
-        is_stated = self.named or self.inclusion is not None
+            remark = remark_on_forced_variables(self.labels) if self.beta_binomial else None
+            return PriorOdds(log, remark)
+        is_stated = self.named or self.beta_binomial or self.inclusion is not None
         uniform = "" if is_stated else "all models as equally likely, and "
         return PriorOdds(log, Message("prior_odds_assumed", odds=odds_text(log), uniform=uniform))
 
     def _log_weight(self, label: Hashable) -> float:
         if label in self.named:
             return self.named[label]
+        if self.beta_binomial is not None:
+            return self.beta_binomial.log_weight(str(label))
         if self.inclusion is None:
             return self.others or 0.0
         is_included = np.array([bit == "1" for bit in str(label)])
@@ -142,6 +153,9 @@ def model_prior_of(
     prior = ModelPrior(labels, is_listed=is_listed, of_trees=of_trees)
     if given is None:
         return prior
+    if beta_binomial := beta_binomial_of(given):
+        check_labels(labels, of_trees)
+        return replace(prior, beta_binomial=beta_binomial)
     if isinstance(given, ModelPrior):
         return replace(given, labels=tuple(dict.fromkeys(labels + given.labels)), of_trees=of_trees)
     if isinstance(given, Mapping | pd.Series):
@@ -165,14 +179,18 @@ def model_prior_of(
 
 
 def typed_model_prior(
-    given: Sequence[tuple[str, float]], labels: Sequence[Hashable], inclusion: FloatArray | None
+    given: Sequence[tuple[str, float]],
+    labels: Sequence[Hashable],
+    inclusion: FloatArray | None,
+    beta_binomial: BetaBinomial | None = None,
 ) -> ModelPrior:
     """From labels and ranges as a user typed them, each with a log weight.
 
-    With none, the weights follow from the prior `inclusion` probabilities, or are equal.
+    With none, the weights follow from `beta_binomial` or from the prior `inclusion` probabilities,
+    or are equal.
     """
     if not given:
-        return ModelPrior(inclusion=inclusion)
+        return ModelPrior(inclusion=inclusion, beta_binomial=beta_binomial)
     named: dict[Hashable, float] = {}
     for text, weight in given:
         label = text if text == ALL_OTHERS else find_model(text, labels)
@@ -202,6 +220,8 @@ def inclusion_prior_of(given: Any, names: Sequence[Hashable]) -> FloatArray:
 
     A variable that the prior forces in or out may have 1 or 0, and then gets no Bayes factor.
     """
+    if beta_binomial := beta_binomial_of(given):
+        given = beta_binomial.inclusion
     if isinstance(given, Mapping | pd.Series):
         by_name = dict(given.items())
         missing = [name for name in names if name not in by_name]

@@ -2,17 +2,23 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, ndtri
+from scipy.special import expit, logit, ndtri
 
 from tdprecision.calibrated.cross_fit import CrossFit
+from tdprecision.calibrated.intervals import Proportions
 from tdprecision.common.arrays import FloatArray, IntArray
 from tdprecision.messages import Message
 from tdprecision.results.priors import LARGEST_LOG, PriorOdds, odds_text
-from tdprecision.results.summaries import Estimate, quantile_of_sorted, sorted_rows, undefined
+from tdprecision.results.summaries import (
+    ClosedForm,
+    Estimate,
+    quantile_of_proportions,
+    undefined,
+)
 from tdprecision.results.unseen import LEVEL, Unseen
 
 
@@ -25,28 +31,27 @@ class SetDraws:
         frequency: Its share of the iterations.
         draws: The sum of its members' draws.
         unseen: What the run could say had it never visited the set. It is costly to find, so it
-            is None where neither a bound nor the calibrated method's limit is needed.
+            is None where no bound is needed.
+        known_lower_end: Its 5% quantile, where the method has that without the draws.
     """
 
     name: str
     frequency: float
     draws: FloatArray
     unseen: Unseen | None
+    known_lower_end: float = math.nan
 
-    def quantile(self, level: float) -> FloatArray:
-        return quantile_of_sorted(self._sorted, level)
-
-    @cached_property
-    def _sorted(self) -> FloatArray:
-        return sorted_rows(self.draws)
+    @property
+    def lower_end(self) -> float:
+        if math.isnan(self.known_lower_end):
+            return float(np.quantile(self.draws, 1 - LEVEL))
+        return self.known_lower_end
 
 
 def probability(models: SetDraws) -> Estimate:
     name, size, unseen = f"P({models.name})", len(models.draws), models.unseen
-    if unseen is None:
+    if unseen is None or 0 < models.frequency < 1:
         return Estimate(name, models.draws)
-    if 0 < models.frequency < 1:
-        return Estimate(name, models.draws, _limit=unseen.limit)
     bound = unseen.bound()
     if models.frequency == 0:
         remark = unseen.in_words("it", "below", bound)
@@ -74,18 +79,17 @@ def bayes_factor(
         return undefined(name, size, reason)
     if not missing:
         values = ratio(above.draws, below.draws, odds.log, log)
-        limit = partial(limit_of_ratio, above=above, below=below, log_odds=odds.log, log=log)
-        return Estimate(name, values, note=odds.remark, _limit=limit)
+        return Estimate(name, values, note=odds.remark)
 
     # One side has only a bound. It is set against the other side's own lower end.
     unseen = missing[0].unseen
     assert unseen is not None
     if above.frequency == 0:
         side, key = "below", "upper_bound"
-        bound = ratio(unseen.bound(), below.quantile(1 - LEVEL), odds.log, log)
+        bound = ratio(unseen.bound(), below.lower_end, odds.log, log)
     else:
         side, key = "above", "lower_bound"
-        bound = ratio(above.quantile(1 - LEVEL), unseen.bound(), odds.log, log)
+        bound = ratio(above.lower_end, unseen.bound(), odds.log, log)
     reason = f"{never}. {unseen.in_words('it', side, bound, log)}"
     return replace(undefined(name, size, reason), note=odds.remark, **{key: float(bound)})  # type: ignore[arg-type]
 
@@ -95,30 +99,46 @@ def known_sides(
 ) -> tuple[SetDraws, SetDraws]:
     """The odds of two visited `models` are known, but for the rounding of their log posteriors."""
     above, below = sides
-    count = len(above.draws)
-    noise = ndtri((np.arange(count) + 0.5) / count) * math.sqrt(2) * cross_fit.rounding
-    log_odds = np.subtract(*cross_fit.log_posterior[models]) + noise * (models[0] != models[1])
+    log_odds = known_log_odds(cross_fit, models[:1], models[1:], len(above.draws))[:, 0]
     return (
         replace(above, draws=expit(log_odds), unseen=None),
         replace(below, draws=expit(-log_odds), unseen=None),
     )
 
 
-def limit_of_ratio(
-    quantile: FloatArray, level: float, above: SetDraws, below: SetDraws, log_odds: Any, log: bool
+def known_log_odds(cross_fit: CrossFit, above: IntArray, below: IntArray, draws: int) -> FloatArray:
+    """Draws (draws, pairs), whose 90% interval holds however the two logs were rounded."""
+    noise = ndtri((np.arange(draws) + 0.5) / draws) * math.sqrt(2) * cross_fit.rounding
+    logs = cross_fit.log_posterior
+    return logs[above] - logs[below] + noise[:, None] * (above != below)
+
+
+def calibrated_probability(found: Proportions, unseen: Unseen) -> ClosedForm:
+    return ClosedForm(found.frequency, found.sd, partial(quantile_of_proportions, found, unseen))
+
+
+def calibrated_bayes_factor(
+    share: Proportions, sign: FloatArray, log_odds: Any, log: bool
+) -> ClosedForm:
+    """From `events.of_odds` and the log of the prior odds. The SD is the delta method's."""
+    mean = sign * logit(share.frequency) - log_odds
+    sd = share.sd / (share.frequency * (1 - share.frequency))
+    quantile = partial(_quantile_of_odds, share, sign, log_odds, log)
+    with np.errstate(over="ignore"):
+        return (
+            ClosedForm(mean, sd, quantile)
+            if log
+            else ClosedForm(np.exp(mean), np.exp(mean) * sd, quantile)
+        )
+
+
+def _quantile_of_odds(
+    share: Proportions, sign: FloatArray, log_odds: Any, log: bool, level: float
 ) -> FloatArray:
-    """No calibrated end is tighter than if the numerator, or the denominator, was never seen."""
-    if above.unseen is None or below.unseen is None:
-        return quantile
-    if level > 0.5:
-        most = above.unseen.limit(np.zeros(1), level)
-        least = below.quantile(1 - level)
-        return np.maximum(quantile, ratio(most, least, log_odds, log))
-    if level < 0.5:
-        least = above.quantile(level)
-        most = below.unseen.limit(np.zeros(1), 1 - level)
-        return np.minimum(quantile, ratio(least, most, log_odds, log))
-    return quantile
+    ends = np.where(sign > 0, share.quantile(level), share.quantile(1 - level))
+    logs = sign * logit(ends) - log_odds
+    with np.errstate(over="ignore"):
+        return logs if log else np.exp(logs)
 
 
 def ratio(above: Any, below: Any, log_odds: Any, log: bool) -> Any:

@@ -17,8 +17,18 @@ from tdprecision.results.unseen import Unseen
 QUANTILES = (0.05, 0.5, 0.95)
 _VALUES_AT_A_TIME = 1 << 18
 
-# Takes quantiles and their level, and moves them out to what the run cannot exclude.
-Limit = Callable[[FloatArray, float], FloatArray]
+
+@dataclass(frozen=True, eq=False)
+class ClosedForm:
+    """Calibrated estimates and their errors, which need no draws. `quantile` takes a level."""
+
+    mean: FloatArray
+    sd: FloatArray
+    quantile: Callable[[float], FloatArray]
+
+    def columns(self, quantiles: Iterable[float]) -> dict[str, FloatArray]:
+        ends = {name: self.quantile(level) for name, level in quantile_names(quantiles).items()}
+        return {"mean": self.mean, "sd": self.sd, **ends}
 
 
 def quantile_names(quantiles: Iterable[float]) -> dict[str, float]:
@@ -38,9 +48,14 @@ def describe_proportions(
         # Where the bound is one end of an interval, the frequency itself is the other.
         faces_half = (p == 0) & (level > 0.5) | (p == 1) & (level < 0.5)
         if_constant = np.abs(p - unseen.bound(max(level, 1 - level)) * faces_half)
-        if_changed = unseen.limit(found.quantile(level), level)
+        if_changed = quantile_of_proportions(found, unseen, level)
         columns[name] = np.where(np.isnan(found.sd), if_constant, if_changed)
     return {"frequency": p, "mean": p, **columns, "ess": found.ess}
+
+
+def quantile_of_proportions(found: Proportions, unseen: Unseen, level: float) -> FloatArray:
+    ends = found.quantile(level)
+    return np.where(found.hardly_changed, unseen.limit(ends, level), ends)
 
 
 def log_bayes_factors(
@@ -60,18 +75,13 @@ def log_bayes_factors(
     }
 
 
-def describe(
-    draws: FloatArray, quantiles: Iterable[float] = QUANTILES, limit: Limit | None = None
-) -> dict[str, FloatArray]:
+def describe(draws: FloatArray, quantiles: Iterable[float] = QUANTILES) -> dict[str, FloatArray]:
     """The mean, SD and quantiles (q5, q50, …) of each column of `draws`."""
     levels = quantile_names(quantiles)
     width = max(8, _VALUES_AT_A_TIME // len(draws))
     starts = range(0, max(draws.shape[1], 1), width)
     pieces = [describe_sorted(sorted_rows(draws[:, k : k + width]), levels) for k in starts]
-    table = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-    if limit is not None:
-        table |= {name: limit(table[name], level) for name, level in levels.items()}
-    return table
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
 
 def sorted_rows(draws: FloatArray) -> FloatArray:
@@ -122,27 +132,27 @@ class Estimate:
     lower_bound: float = math.nan
     upper_bound: float = math.nan
     note: str | None = None
-    _limit: Limit | None = field(default=None, kw_only=True)
+    _closed_form: ClosedForm | None = field(default=None, kw_only=True)
 
     @property
     def mean(self) -> float:
-        """The mean of the draws."""
-        return float(self.draws.mean())
+        """The estimate: the mean of the draws, or under the calibrated method its own."""
+        return float(self._closed_form.mean[0] if self._closed_form else self.draws.mean())
 
     @property
     def sd(self) -> float:
-        """The SD of the draws, which is the Monte Carlo error."""
-        return float(self.draws.std(ddof=1))
+        """The Monte Carlo error: the SD of the draws, or under the calibrated method its own."""
+        return float(self._closed_form.sd[0] if self._closed_form else self.draws.std(ddof=1))
 
     @property
     def median(self) -> float:
-        """The median of the draws."""
-        return float(np.median(self.draws))
+        """The quantile at one half."""
+        return float(self.summary([0.5])["q50"])
 
     def summary(self, quantiles: Iterable[float] = QUANTILES) -> pd.Series:
         """The estimate, its error and its interval.
 
-        Take intervals from here, not from `draws`: the calibrated method widens them near 0 and 1.
+        Take intervals from here, not from `draws`: the calibrated method has them in closed form.
 
         Args:
             quantiles: The levels, from 0 to 1. Their entries are called q5, q50 and so on.
@@ -157,7 +167,10 @@ class Estimate:
             >>> fit.bayes_factor(0, 1).summary([0.05, 0.95]).round(1).to_dict()
             {'mean': 1.7, 'sd': 0.1, 'q5': 1.6, 'q95': 1.9}
         """
-        columns = describe(self.draws[:, None], quantiles, self._limit)
+        if self._closed_form:
+            columns = self._closed_form.columns(quantiles)
+        else:
+            columns = describe(self.draws[:, None], quantiles)
         values = np.concatenate(list(columns.values()))
         return pd.Series(values, index=list(columns), name=self.name)
 

@@ -25,7 +25,7 @@ class Unseen:
         return math.nan if self.is_stuck else 1 - (1 - level) ** (1 / self.draws)
 
     def limit(self, quantile: FloatArray, level: float) -> FloatArray:
-        """Keep an interval's end no nearer to certainty than that of something that never changed.
+        """For what hardly changed: no end is nearer to certainty than if it had never changed.
 
         Having seen a clade absent once cannot justify a higher lower end than never having seen it
         absent. A stuck run has no bound to keep behind. There the limit stops at about 0.1 and 0.9,

@@ -8,6 +8,7 @@ import numpy as np
 
 from tdprecision.chains import Chains, RealColumns
 from tdprecision.common.arrays import FloatArray
+from tdprecision.inputs.given import paired, split_columns
 from tdprecision.inputs.options import ReadOptions
 from tdprecision.inputs.runs.run import Run
 from tdprecision.inputs.table import Role, Table
@@ -18,13 +19,15 @@ from tdprecision.messages import Message
 def with_real_columns(chains: Chains, runs: list[Run], options: ReadOptions) -> Chains:
     """Give the chains those that their runs carry."""
     if runs[0].table.having("log_posterior"):
-        known = (_of_role(run, "log_posterior", runs[0].table, options) for run in runs)
-        chains = replace(chains, log_posterior=tuple(own[:, 0] for own in known))
-    names = [column.name for column in runs[0].table.having("average")]
-    if names:
-        rows = tuple(_of_role(run, "average", runs[0].table, options) for run in runs)
-        chains = replace(chains, real=RealColumns(names, rows))
-    return chains
+        known = _checked(_of_role(runs, "log_posterior"), runs, "log_posterior", options)
+        chains = replace(chains, log_posterior=tuple(own[:, 0] for own in known.rows))
+    if not runs[0].table.having("average"):
+        return chains
+    real = _of_role(runs, "average")
+    if options.given:  # This comes before the check, since a series may have gaps where it is out.
+        is_spelt_out = set(options.given) <= set(real.names)
+        real = paired(*split_columns(real, options.given, runs[0].table.name), is_spelt_out)
+    return replace(chains, real=_checked(real, runs, "average", options))
 
 
 def as_averages(runs: list[Run], options: ReadOptions, notes: list[str]) -> Chains:
@@ -39,8 +42,9 @@ def as_averages(runs: list[Run], options: ReadOptions, notes: list[str]) -> Chai
         values = np.asarray(values).reshape(len(run), -1)
         if values.dtype.kind not in "biuf":
             values = np.column_stack([as_numbers(column) for column in values.T])
-        rows.append(_checked(np.asarray(values, float), run, table.columns, "average", options))
-    return Chains(real=RealColumns(tuple(table.columns), tuple(rows)))
+        rows.append(np.asarray(values, float))
+    real = RealColumns(tuple(table.columns), tuple(rows))
+    return Chains(real=real if options.keeps_gaps else _checked(real, runs, "average", options))
 
 
 def refuse_reshaping(table: Table, what: str) -> None:
@@ -52,18 +56,28 @@ def refuse_reshaping(table: Table, what: str) -> None:
         )
 
 
-def _of_role(run: Run, role: Role, first: Table, options: ReadOptions) -> FloatArray:
+def _of_role(runs: list[Run], role: Role) -> RealColumns:
+    first = runs[0].table
     names = [column.name for column in first.having(role)]
+    return RealColumns(names, tuple(_numbers(run, role, names, first) for run in runs))
+
+
+def _numbers(run: Run, role: Role, names: list[Hashable], first: Table) -> FloatArray:
     pieces = []
     for piece in run.pieces:
         own = {column.name: column.values for column in piece.having(role)}
         if own.keys() != set(names):
             raise ValueError(piece.says(f"its columns of numbers are not those of {first.name}"))
         pieces.append(np.column_stack([as_numbers(own[name]) for name in names]))
-    return _checked(np.concatenate(pieces), run, names, role, options)
+    return np.concatenate(pieces)
 
 
-def _checked(
+def _checked(real: RealColumns, runs: list[Run], role: Role, options: ReadOptions) -> RealColumns:
+    pairs = zip(real.rows, runs, strict=True)
+    return replace(real, rows=tuple(_finite(*pair, real.names, role, options) for pair in pairs))
+
+
+def _finite(
     values: FloatArray, run: Run, names: Any, role: Role, options: ReadOptions
 ) -> FloatArray:
     if np.isfinite(values).all():

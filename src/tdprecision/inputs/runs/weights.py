@@ -66,6 +66,17 @@ def point_out_weights(runs: list[Run], options: ReadOptions, notes: list[str]) -
     notes.append(table.says(doubt(text) if is_likely and not options.as_is else text))
 
 
+def point_out_a_list_of_models(
+    runs: list[Run], weights: list[FloatArray], options: ReadOptions, notes: list[str]
+) -> None:
+    """BAS and BMS list each model once, with its count. A log of moves would return to some."""
+    if not weights or options.as_is or options.only_averages:
+        return
+    states = (run.states(options.round) for run in runs)
+    if all(len(np.unique(own)) == len(own) for own in states) and max(map(len, runs)) > 1:
+        notes.append(runs[0].table.says(doubt(Message("no_trace"))))
+
+
 def _stated(table: Table) -> Column | None:
     return next((column for column in table.having("weight") if column.is_stated), None)
 

@@ -7,7 +7,8 @@ from tdprecision.report.report import Report
 
 _SUMMARY = ["mean", "sd", "q5", "q50", "q95"]
 _FIRST = ["label", "visits", "frequency", *_SUMMARY, "quantity"]
-_LEFT_OUT = ["models", "numerator", "denominator", "reason", "note", "position", "log_prior_odds"]
+_LEFT_OUT = ["models", "numerator", "denominator", "reason", "note", "position"]
+_LEFT_OUT += ["log_prior_odds", "by_visits"]
 _QUANTITIES = {
     "models": "model",
     "probabilities": "probability",
@@ -37,7 +38,7 @@ def as_csv(report: Report) -> str:
     table = table.astype(
         {name: "Int64" for name in ("visits", "rank", "switches") if name in table}
     )
-    for name in table.columns.intersection(["label", "taxa"]):
+    for name in table.columns.intersection(["label", "taxa", "given"]):
         table[name] = table[name].map(for_spreadsheet, na_action="ignore")
     return table.to_csv(index=False, lineterminator="\n")
 

@@ -48,7 +48,7 @@ def as_html(report: Report) -> str:
 def _blocks(report: Report) -> Iterator[pages.PageBlock]:
     verdict = report.verdict
     yield pages.Verdict(_TONES[verdict.code], verdict.message, sentences.targets(report))
-    yield pages.Paragraph(_HOW_TO_READ + (_TWO_METHODS if report.calibrated else ""))
+    yield pages.Paragraph(_HOW_TO_READ + (_TWO_METHODS if report.has_markov_beside else ""))
     if report.warnings:
         yield pages.Section("Warnings", [*map(_warning, report.warnings)])
     estimates = running_estimates(report, _RUNNING_ESTIMATES)
@@ -68,11 +68,17 @@ def _blocks(report: Report) -> Iterator[pages.PageBlock]:
     notes = [*report.notes, *map(report.words, report.hints)]
     if notes:
         yield pages.Section("Notes", [pages.Bullets(notes)])
+    yield pages.Section("For the methods section", _for_a_paper(report))
+
+
+def _for_a_paper(report: Report) -> list[pages.PageBlock]:
+    if report.verdict.code == "not_yet" or report.chains.doubts:
+        return [pages.Paragraph("There is nothing to paste until the verdict above is dealt with.")]
     citation: list[str | pages.Link] = [
         f"{sentences.CITATION} ",
         pages.Link(sentences.DOI, sentences.DOI),
     ]
-    quotes: list[pages.PageBlock] = [
+    return [
         pages.Quote(for_a_paper.sentence(report)),
         pages.Quote(citation),
         pages.Folded(
@@ -80,7 +86,6 @@ def _blocks(report: Report) -> Iterator[pages.PageBlock]:
         ),
         pages.Folded("With a table, in Markdown", [pages.Code(for_a_paper.as_markdown(report))]),
     ]
-    yield pages.Section("For the methods section", quotes)
 
 
 def _warning(warning: Diagnostic) -> pages.Verdict:

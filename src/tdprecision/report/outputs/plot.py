@@ -38,7 +38,7 @@ def of_models(report: Report, kind: str, rows: int) -> Figure:
     axes = figure.axes[0]
     if report.topologies:
         axes.set_ylabel("Topology")
-    if kind == "intervals" and report.calibrated:
+    if kind == "intervals" and report.has_markov_beside:
         fit = report.leading.fit
         labels = [str(fit.tally.labels[model]) for model in fit.best(rows)]
         markov = report.findings.tables["models"].set_index("label").loc[labels]

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator
 
 import pandas as pd
 
+from tdprecision.checks.diagnostics import MISMATCH
 from tdprecision.common.text import for_latex, for_markdown, two_digits
+from tdprecision.messages import value_of
 from tdprecision.report import TOP
 from tdprecision.report.report import Report
 from tdprecision.report.wording import cells, sentences, tables
@@ -28,8 +30,19 @@ def sentence(report: Report) -> str:
             value = "undefined" if interval == "-" else f"{interval} (one-sided 95% bound)"
         parts.append(f"{what} was {value}" + (f", with prior {prior}." if prior else "."))
     if report.request.threshold is not None and report.subject == "variables":
-        parts.append(tables.selection(report))
-    return " ".join(parts)
+        parts.append(tables.selection(report, whole=True))
+    return " ".join([*parts, *_caveats(report)])
+
+
+def _caveats(report: Report) -> Iterator[str]:
+    """A warning must travel with the numbers that it is about."""
+    for warning in report.leading.warnings:
+        heading = sentences.HEADINGS[warning.code]
+        quantity = value_of(warning.message, "quantity")
+        about = f" ({report.words(quantity)})" if quantity else ""
+        if warning.code == MISMATCH:
+            about = ", which were therefore not used"
+        yield f"The program warned that {heading[0].lower()}{heading[1:]}{about}."
 
 
 def as_latex(report: Report) -> str:
@@ -37,13 +50,20 @@ def as_latex(report: Report) -> str:
     head, *rows = _table(report, for_latex)
     lines = [rf"\begin{{tabular}}{{l{'r' * (len(head) - 1)}}}", r"\toprule"]
     lines += [" & ".join(head) + r" \\", r"\midrule", *(" & ".join(row) + r" \\" for row in rows)]
-    return "\n".join([for_latex(sentence(report)), "", *lines, r"\bottomrule", r"\end{tabular}"])
+    lines += [r"\bottomrule", r"\end{tabular}", *map(for_latex, _footnote(report))]
+    return "\n".join([for_latex(sentence(report)), "", *lines])
 
 
 def as_markdown(report: Report) -> str:
     head, *rows = _table(report, for_markdown)
     lines = [f"| {' | '.join(row)} |" for row in (head, [":--", *["--:"] * len(head[1:])], *rows)]
+    lines += map(for_markdown, _footnote(report))
     return "\n".join([for_markdown(sentence(report)), "", *lines])
+
+
+def _footnote(report: Report) -> list[str]:
+    is_marked = any(row[2].endswith("*") for row in _table(report, str))
+    return ["", "* Rests on few visits, so its error may be too small."] if is_marked else []
 
 
 def _table(report: Report, escape: Callable[[str], str]) -> list[list[str]]:
@@ -54,6 +74,11 @@ def _table(report: Report, escape: Callable[[str], str]) -> list[list[str]]:
     if "averages" in report.leading.tables:
         table = report.leading.tables["averages"]
         rows += _rows([f"Mean of {label}" for label in table["label"]], cells.mean_columns(table))
+        if "given" in table:
+            included, where_in = tables.parts_given(table)
+            names = [f"Mean of {label} if included" for label in table["label"]]
+            rows += _rows(names, cells.mean_columns(where_in))
+            rows += _probabilities([f"P({label} included)" for label in table["label"]], included)
     width = len(_HEADS) if any(row[-1] for row in rows) else len(_HEADS) - 1
     return [[escape(cell) for cell in row[:width]] for row in (_HEADS, *rows)]
 
@@ -64,19 +89,19 @@ def _asked(report: Report) -> Iterator[Row]:
         plain, logs = found["bayes_factors"], found["log_bayes_factors"]
         ratios = zip(*cells.ratio_columns(plain, "").values(), strict=True)
         of_logs = zip(*cells.ratio_columns(logs, "", is_log=True).values(), strict=True)
-        names = tables.factor_names(report)
+        names = tables.factor_names(report, whole=True)
         for name, ratio, log, row in zip(names, ratios, of_logs, logs.itertuples(), strict=True):
             odds = "" if math.isnan(row.log_prior_odds) else f"odds {odds_text(row.log_prior_odds)}"
             yield name, ratio[0], "", ratio[1], odds
             yield f"log {name}", log[0], two_digits(row.sd), log[1], odds
     if "probabilities" in found:
-        yield from _probabilities(tables.set_names(report), found["probabilities"])
+        yield from _probabilities(tables.set_names(report, whole=True), found["probabilities"])
 
 
 def _of_the_subject(report: Report) -> Iterator[Row]:
     if report.subject == "models":
         shown = report.leading.tables["models"].head(report.request.top or TOP)
-        names = tables.model_names(report, shown["label"])
+        names = tables.model_names(report, shown["label"], whole=True)
         yield from _probabilities([f"P({name})" for name in names], shown)
         return
     shown = (tables.shown_clades if report.topologies else tables.shown_variables)(report)
@@ -93,5 +118,8 @@ def _probabilities(names: list[str], table: pd.DataFrame) -> Iterator[Row]:
 
 
 def _rows(names: list[str], columns: cells.TextColumns) -> Iterator[Row]:
-    numbers = columns["estimate"], columns["SD"], columns["90% interval"]
+    """The table has no column for the ESS, so its star moves to the SD."""
+    stars = ["*" * ess.endswith("*") for ess in columns.get("ESS", [""] * len(names))]
+    sds = [sd + star for sd, star in zip(columns["SD"], stars, strict=True)]
+    numbers = columns["estimate"], sds, columns["90% interval"]
     return zip(names, *numbers, [""] * len(names), strict=True)

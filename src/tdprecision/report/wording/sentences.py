@@ -2,7 +2,7 @@
 
 import math
 
-from tdprecision.checks.diagnostics import MISMATCH
+from tdprecision.checks.diagnostics import HEAVY_TAIL, MISMATCH
 from tdprecision.common.text import counted, rough_ess, two_digits
 from tdprecision.judging.targets import CHAINS, ESS, Target
 from tdprecision.report.report import Report
@@ -24,7 +24,10 @@ PLAIN_WORDS = {
     "short_run": "The run is short for what mixes most slowly",
     "chains_move_together": "The chains are not independent of each other",
 }
-HEADINGS = PLAIN_WORDS | {MISMATCH: "The visits disagree with the log posteriors"}
+HEADINGS = PLAIN_WORDS | {
+    MISMATCH: "The visits disagree with the log posteriors",
+    HEAVY_TAIL: "A tail is too heavy for an error bar",
+}
 _MOST_TARGETS = 8
 _METHODS = {
     "markov": "by fitting a first-order Markov model to the sampled models (Heck et al., 2019)",
@@ -66,29 +69,30 @@ def overall(report: Report) -> list[str]:
         models = f"{report.visited:,} topolog{'y' if report.visited == 1 else 'ies'}"
     method = f"method {leading.method}" + (", as an ensemble" if leading.ensemble else "")
     method += ", cross-fitted" if leading.is_cross_fitted else ""
+    ess = rough_ess(leading.ess) + " for the plain frequencies" * leading.is_cross_fitted
     if report.subject == "averages":
-        return [f"Overall ESS {rough_ess(leading.ess)}; {method}."]
+        return [f"Overall ESS {ess}; {method}."]
     if leading.fit and not report.no_models:
         method += f", {leading.fit.sample.count:,} draws"
-    lines = [f"Overall ESS {rough_ess(leading.ess)}; {switches}, {models}; {method}."]
+    lines = [f"Overall ESS {ess}; {switches}, {models}; {method}."]
     if report.calibrated:
         where = "" if report.request.is_command else " They are in .recommended."
-        lines.append(
-            f"These are the calibrated error bars, as the Markov method's may mislead here.{where}"
-        )
+        said = "These are the estimates from the visits, as the log posteriors are in doubt."
+        if report.has_markov_beside:
+            said = "These are the calibrated error bars, as the Markov method's may mislead here."
+        lines.append(said + where)
     return lines
 
 
-def what_to_report(format: str) -> str:
+def what_to_report(report: Report, format: str) -> str:
     """For a file whose plain columns or keys hold error bars that were rejected."""
+    whose = "are the Markov method's" if report.has_markov_beside else "rest on the log posteriors"
     if format == "CSV":
         return (
             "In the CSV, report calibrated_mean, calibrated_sd, calibrated_q5 and calibrated_q95. "
-            "The plain columns are the Markov method's."
+            f"The plain columns {whose}."
         )
-    return (
-        'In the JSON, report what is under "calibrated". The plain keys are the Markov method\'s.'
-    )
+    return f'In the JSON, report what is under "calibrated". The plain keys {whose}.'
 
 
 def targets(report: Report) -> list[str]:
@@ -132,13 +136,15 @@ def methods(report: Report) -> str:
         return f"{text} The effective sample size was {rough_ess(leading.ess)}."
     keys = ["inclusion", "clades"] if report.no_models else ["inclusion", "clades", "models"]
     sds = [leading.tables[key]["sd"].fillna(0).max() for key in keys if key in leading.tables]
+    sd = two_digits(max(sds, default=0))
+    largest = f"Monte Carlo standard deviation of a probability was {sd}."
+    if leading.is_cross_fitted:  # The ESS is that of the plain frequencies.
+        return f"{text} The largest {largest}"
     least = ""
     if leading.slowest.ess < leading.ess:
         least = f" ({rough_ess(leading.slowest.ess)} for the slowest quantity)"
-    return (
-        f"{text} The effective sample size was {rough_ess(leading.ess)}{least}, and the largest "
-        f"Monte Carlo standard deviation of a probability was {two_digits(max(sds, default=0))}."
-    )
+    ess = f"The effective sample size was {rough_ess(leading.ess)}{least}"
+    return f"{text} {ess}, and the largest {largest}"
 
 
 def _target(report: Report, target: Target) -> str:

@@ -3,6 +3,7 @@
 A brief report has what its user reports, and a glance at the models behind it. A full one has all.
 """
 
+import sys
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,6 +17,7 @@ from tdprecision.report.by_chain import by_chain
 from tdprecision.report.report import Report
 from tdprecision.report.wording import cells
 from tdprecision.report.wording.cells import TextColumns, TextTable, Topic
+from tdprecision.results.averages import IF_INCLUDED, INCLUSION
 
 # The titles of the topics that have a picture on a page.
 VARIABLES, MODELS, TOPOLOGIES = "Inclusion probabilities", "Models", "Topologies"
@@ -23,7 +25,6 @@ CLADES, CHAINS = "Clades", "The chains side by side"
 
 # Rows in a brief and in a full report. A brief one is to fit a screen.
 _VARIABLE_ROWS, _CLADE_ROWS, _SIDE_ROWS = (15, 40), (6, 20), (3, TOP)
-_VISIBLY_OFF = 0.1  # In SDs, which have two digits.
 _MOST_CHAINS, _ROWS_BY_CHAIN = 8, 5
 _LONGEST_NEWICK, _LONGEST_NAME, _SHORT_LABEL = 400, 120, 24
 _RANK_COLUMNS = {"keeps rank": "p_same_rank", "stays on top": "p_top", "order to here": "p_order"}
@@ -69,12 +70,12 @@ def shown_clades(report: Report, full: bool = True) -> pd.DataFrame:
     return table.loc[urgency.nlargest(report.request.top or _CLADE_ROWS[full]).index]
 
 
-def model_names(report: Report, labels: pd.Series) -> list[str]:
-    """Models of indicators go by their variables. Any other label is its own name."""
+def model_names(report: Report, labels: pd.Series, whole: bool = False) -> list[str]:
+    """Models of indicators go by their variables, cut short unless `whole`. Others are labels."""
     if report.topologies or not report.chains.names:
         return [*labels]
     names = (name_of_bits(report.chains.names, label) for label in labels)
-    return [cells.shortened(name, _LONGEST_NAME) for name in names]
+    return [name if whole else cells.shortened(name, _LONGEST_NAME) for name in names]
 
 
 def reasons(table: pd.DataFrame) -> Iterator[str]:
@@ -85,16 +86,35 @@ def reasons(table: pd.DataFrame) -> Iterator[str]:
         yield f"{row.label}: {row.note}"
 
 
+def parts_given(averages: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The inclusion probabilities and the means if included, under the usual names of columns."""
+    included, if_included = (
+        averages.filter(regex=f"^{prefix}").rename(
+            columns=lambda name, prefix=prefix: name.removeprefix(prefix)[1:] or "mean"
+        )
+        for prefix in (INCLUSION, IF_INCLUDED)
+    )
+    return included, if_included
+
+
 def _averages(report: Report, full: bool) -> Items:
     table = report.leading.tables.get("averages")
     if table is None:
         return
     shown = table.head(report.request.top or _VARIABLE_ROWS[full])
-    yield TextTable(
-        "The mean of each column", {"mean of": [*shown["label"]], **cells.mean_columns(shown)}
-    )
-    if shown["few_switches"].any():
-        yield "* Rests on few stays, so even its interval may be too narrow."
+    parts = {"mean of": shown}
+    if "given" in shown:
+        included, if_included = parts_given(shown)
+        pairs = [f"{row.label} (by {row.given})" for row in shown.itertuples()]
+        columns = {"inclusion of": pairs, **cells.probability_columns(included)}
+        yield TextTable("How often each column is in the model", columns)
+        yield from _mark_explained(included)
+        parts = {"mean, with 0 if out": shown, "mean if included": if_included}
+    for heading, part in parts.items():
+        columns = {heading: [*shown["label"]], **cells.mean_columns(part)}
+        yield TextTable("The mean of each column", columns)
+        if part["few_switches"].any():
+            yield "* Rests on few stays, so even its interval may be too narrow."
     if len(table) > len(shown):
         yield f"and {len(table) - len(shown):,} more ({_see_all(report)})"
 
@@ -136,15 +156,16 @@ def selected(table: pd.DataFrame, threshold: float) -> tuple[list[str], list[str
     return [*labels[table["mean"] >= threshold]], [*labels[table["support"] == "undecided"]]
 
 
-def selection(report: Report) -> str:
+def selection(report: Report, whole: bool = False) -> str:
     threshold = report.request.threshold
     assert threshold is not None
     chosen, undecided = selected(report.leading.tables["inclusion"], threshold)
     what = "median-probability model" if threshold == 0.5 else f"model at {threshold:g}"
-    model = cells.shortened(" + ".join(chosen) or "(none)", _LONGEST_NEWICK)
+    longest = sys.maxsize if whole else _LONGEST_NEWICK
+    model = cells.shortened(" + ".join(chosen) or "(none)", longest)
     if not undecided:
         return f"The {what} is {model}. No variable is undecided."
-    names = cells.shortened(", ".join(undecided), _LONGEST_NEWICK)
+    names = cells.shortened(", ".join(undecided), longest)
     return f"The {what} is {model}. Undecided, with {threshold:g} inside the interval: {names}."
 
 
@@ -226,13 +247,6 @@ def _models(report: Report, full: bool) -> Items:
     columns |= _plain_frequency(report, shown)
     yield TextTable(f"The probability of each {noun}", columns)
     yield from _mark_explained(shown)
-    is_off = (shown["mean"] - shown["frequency"]).abs() > _VISIBLY_OFF * shown["sd"]
-    if report.members and is_off.any() and not report.leading.is_cross_fitted:
-        own = "clade" if topologies else "variable"
-        yield (
-            f"A {own}'s estimate is its share of the visits. A {noun}'s is the mean of its draws, "
-            "which differs from that share where visits are few."
-        )
     rest = table.iloc[rows:]
     if len(rest):
         share = probability_text(
@@ -266,9 +280,8 @@ def _sets(report: Report) -> Items:
     if table is None:
         return
     columns = {"probability": set_names(report), **cells.probability_columns(table)}
-    yield TextTable(
-        "The probability of each set", columns | _markov_sd(report, "probabilities", table)
-    )
+    columns |= _markov_sd(report, "probabilities", table) | _plain_frequency(report, table)
+    yield TextTable("The probability of each set", columns)
     yield from reasons(table)
 
 
@@ -284,31 +297,34 @@ def _bayes_factors(report: Report, full: bool) -> Items:
     if full or table["q5"].isna().any():
         columns["its interval"] = of_logs["90% interval"]
     columns |= _markov_sd(report, "log_bayes_factors", logs)
+    if "by_visits" in table:
+        columns["by the visits"] = [f"{value:.3g}" for value in table["by_visits"]]
     yield TextTable("Posterior odds over prior odds", columns)
     yield from reasons(table)
 
 
-def set_names(report: Report) -> list[str]:
+def set_names(report: Report, whole: bool = False) -> list[str]:
     table = report.leading.tables["probabilities"]
     if not _has_named_models(report):
         return [*table["label"]]
-    return [f"P({_set_name(report, models)})" for models in table["models"]]
+    return [f"P({_set_name(report, models, whole)})" for models in table["models"]]
 
 
-def factor_names(report: Report) -> list[str]:
+def factor_names(report: Report, whole: bool = False) -> list[str]:
     table = report.leading.tables["bayes_factors"]
     if not _has_named_models(report):
         return [*table["label"]]
     sides = zip(table["numerator"], table["denominator"], strict=True)
-    return [f"B({_set_name(report, a)}, {_set_name(report, b)})" for a, b in sides]
+    return [f"B({_set_name(report, a, whole)}, {_set_name(report, b, whole)})" for a, b in sides]
 
 
 def _has_named_models(report: Report) -> bool:
     return bool(report.chains.names) and not report.topologies
 
 
-def _set_name(report: Report, labels: list[str]) -> str:
-    names = model_names(report, pd.Series(labels[:6])) + (["…"] if labels[6:] else [])
+def _set_name(report: Report, labels: list[str], whole: bool) -> str:
+    shown = labels if whole else labels[:6]
+    names = model_names(report, pd.Series(shown), whole) + ["…"] * (len(shown) < len(labels))
     return names[0] if len(names) == 1 else "{" + ", ".join(names) + "}"
 
 
@@ -349,14 +365,14 @@ def _chains(report: Report, full: bool) -> Items:
 
 
 def _plain_frequency(report: Report, shown: pd.DataFrame) -> TextColumns:
-    if not report.leading.is_cross_fitted:
+    if not report.leading.is_cross_fitted or "frequency" not in shown:
         return {}
     return {"frequency": [*map(probability_text, shown["frequency"])]}
 
 
 def _markov_sd(report: Report, key: str, shown: pd.DataFrame) -> TextColumns:
     """Where the calibrated error bars lead, the Markov method's SD stands last, for comparison."""
-    if report.calibrated is None:
+    if not report.has_markov_beside:
         return {}
     other = report.findings.tables[key]
     if key == "models":  # The methods may put these in different orders.
@@ -367,10 +383,6 @@ def _markov_sd(report: Report, key: str, shown: pd.DataFrame) -> TextColumns:
 def _mark_explained(shown: pd.DataFrame) -> Iterator[str]:
     if "few_switches" in shown and shown["few_switches"].any():
         yield _FEW_SWITCHES_NOTE
-    # A 90% interval reaches under 3 SDs, unless the limit near 0 and 1 has set its end.
-    reach = np.maximum(shown["q95"] - shown["mean"], shown["mean"] - shown["q5"])
-    if "few_switches" in shown and (~shown["few_switches"] & (reach > 4 * shown["sd"])).any():
-        yield "Near 0 and 1, an interval reaches as far as the bound for something never seen."
 
 
 def _see_all(report: Report) -> str:

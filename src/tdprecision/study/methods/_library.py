@@ -1,6 +1,7 @@
 """What the methods that come from the library share."""
 
 import math
+import warnings
 from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import Any
@@ -9,6 +10,7 @@ from tdprecision.fit_inclusion import inclusion
 from tdprecision.fit_models import precision
 from tdprecision.public.fit import Fit
 from tdprecision.public.inclusion import Inclusion
+from tdprecision.public.judged import PrecisionWarning
 from tdprecision.study.methods._base import Answer, Demand, ErrorBar, Estimands
 from tdprecision.study.truth.sets import Target
 
@@ -37,7 +39,12 @@ def about_the_run(fit: Fit, demand: Demand) -> dict[str, Any]:
 
 
 def calibrated_answer(estimands: Estimands, demand: Demand) -> Answer:
-    """Every interval is the one that a user gets."""
+    """Every interval is the one that a user gets. The study counts the warnings for itself."""
+    with warnings.catch_warnings(action="ignore", category=PrecisionWarning):
+        return _calibrated_answer(estimands, demand)
+
+
+def _calibrated_answer(estimands: Estimands, demand: Demand) -> Answer:
     fit = fit_of(estimands, "calibrated", demand.draws)
     run = about_the_run(fit, demand)
     bars = list(_of_the_fit(fit, estimands, demand.quantiles)) if fit.switches else []
