@@ -199,7 +199,7 @@ def _shared_quantities(
         best = means.index[np.argsort(-means.sum(axis=1).to_numpy(), kind="stable")]
         shared, wanted = best[best.isin(shared)][:_MODELS], best[:_MODELS]
     left_out = wanted[~wanted.isin(shared)]
-    note = f"Left out, since some run has no error bar for them: {listing(left_out, 4)}."
+    note = f"Left out, since some run has no error bar for them: {listing(left_out.tolist(), 4)}."
     return shared, [note] if len(left_out) else []
 
 
@@ -227,7 +227,7 @@ def _disagreements(*runs: tuple[Estimates, pd.DataFrame]) -> list[Hashable]:
         dof = 1 / sum((sd / error) ** 4 / own for sd, own in zip(sds, dofs, strict=True))
         limit = -stdtrit(np.nan_to_num(dof, nan=MOST_DOF), _FALSE_ALARMS / 2 / len(names))
         excess = np.abs(means[0] - means[1]) / error / limit
-    return [names[k] for k in np.argsort(-excess) if excess[k] > 1]
+    return list(names[[k for k in np.argsort(-excess) if excess[k] > 1]].tolist())
 
 
 def _ratios(

@@ -264,3 +264,47 @@ def test_compare_gives_no_ratio_for_samplers_that_disagree():
     found = tp.compare(runs)
     assert "disagree on 'x3'" in " ".join(found.notes)
     assert found.summary().xs("stuck", level="sampler").filter(regex="^ratio").isna().all(axis=None)
+
+
+@pytest.mark.parametrize("factor", [1 / 100, 30])
+def test_a_wrong_posterior_of_one_rare_model_is_rejected(factor):
+    pi = np.r_[np.full(8, 0.997 / 8), 0.003]
+    z = np.random.default_rng(1).choice(9, 12_000, p=pi)
+    right, wrong = (np.log(pi * np.r_[np.ones(8), own])[z] for own in (1, factor))
+    assert not tp.precision(z, log_posterior=right, seed=1).warnings
+    found = tp.precision(z, log_posterior=wrong, seed=1).recommended.bayes_factor(0, 8).summary()
+    assert found["q5"] < pi[0] / pi[8] < found["q95"]
+
+
+def test_a_healthy_series_does_not_hide_a_frozen_one():
+    healthy = np.random.default_rng(1).normal(size=(4, 2000))
+    frozen = np.broadcast_to([[3.1], [4.7], [5.2], [8.9]], healthy.shape)
+    assert tp.averages(np.stack([frozen, healthy], axis=-1)).verdict.code == "not_yet"
+
+
+def test_indicators_with_the_same_names_in_another_order_are_refused():
+    x = pd.DataFrame(np.random.default_rng(1).normal(size=(100, 3)), columns=["age", "sex", "bmi"])
+    g = (x > 0).add_prefix("inc_")
+    assert tp.averages(x, given=g).summary()["given"].tolist() == list(g)
+    with pytest.raises(ValueError, match="would pair 'sex' with 'inc_bmi'"):
+        tp.averages(x, given=g.sort_index(axis=1))
+
+
+def test_one_stay_gives_no_error_for_the_mean_in_it():
+    x, g = np.random.default_rng(1).normal(size=3000), np.arange(3000) // 40 == 5
+    row = tp.averages(x, given=g).summary().iloc[0]
+    assert row["mean_if_included"] == pytest.approx(x[g].mean())
+    assert row[["mean_if_included_sd", "mean_if_included_q5"]].isna().all()
+
+
+def test_every_rejected_number_of_a_csv_has_its_replacement_in_the_last_columns(run):
+    frame = pd.read_csv(path("beta_binomial"))
+    frame.assign(lp=-frame["lp"]).to_csv("x.csv", index=False)
+    flags = ["x.csv", "--model", "x*", "--prior-inclusion", "beta:1,1", "--csv"]
+    run(*flags, "plain.csv")
+    run(*flags, "rejected.csv", "--log-posterior", "lp")
+    plain, rejected = pd.read_csv("plain.csv"), pd.read_csv("rejected.csv")
+    assert list(rejected)[: plain.shape[1]] == list(plain)
+    assert rejected["calibrated_bayes_factor"].dropna().tolist() == pytest.approx(
+        plain["bayes_factor"].dropna().tolist()
+    )

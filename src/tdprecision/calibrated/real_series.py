@@ -32,12 +32,14 @@ class Standardised:
         mean: (k,). What was subtracted from each.
         sd: (k,). What each was then divided by. 1 for a constant.
         switches: (k,). How often each changed, or else went to or from 0 if it often is 0.
+        is_often_zero: (k,). Which of the two it is.
     """
 
     series: Quantities
     mean: FloatArray
     sd: FloatArray
     switches: FloatArray
+    is_often_zero: BoolArray
 
 
 def standardised(chains: Sequence[FloatArray]) -> Standardised:
@@ -63,8 +65,9 @@ def standardised(chains: Sequence[FloatArray]) -> Standardised:
     sums = partial(_standardised_sums, chains, mean, sd)
     varies = (squares > 0).astype(float)
     series = Quantities(lengths, np.zeros(len(mean)), varies, steps / variance, sums)
-    switches = np.where(zeros > _OFTEN_ZERO * lengths.sum(), crossings, changes)
-    return Standardised(series, mean, sd, switches)
+    is_often_zero = zeros > _OFTEN_ZERO * lengths.sum()
+    switches = np.where(is_often_zero, crossings, changes)
+    return Standardised(series, mean, sd, switches, is_often_zero)
 
 
 def slab_switches(values: FloatArray, sd_of_mean: float) -> float:
@@ -93,10 +96,14 @@ def beyond_the_spike(distances: FloatArray) -> BoolArray:
 
 
 def monitor_series(found: Standardised, names: Sequence[Hashable]) -> Monitored:
-    """A series that rests on few visits is marked, and casts no doubt on the others."""
+    """A coefficient that is seldom in the model is marked, and casts no doubt on the others.
+
+    Any other series that seldom changes shows a sampler that is slow, or stuck.
+    """
     series = found.series
     varies = series.variance > 0
-    is_major = varies & (found.switches >= FEW_SWITCHES)
+    is_rare = found.is_often_zero & (found.switches > 0) & (found.switches < FEW_SWITCHES)
+    is_major = varies & ~is_rare
     is_major = is_major if is_major.any() else varies
     # Of very many, those with the smallest steps are the likeliest to be slow.
     chosen = np.sort(np.lexsort((series.switches, ~is_major))[:_MONITORED])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tdprecision.calibrated.intervals import FEW_SWITCHES
 from tdprecision.calibrated.mixing import Mixing
 from tdprecision.checks import agreement, assumptions, independence, run_length
 from tdprecision.checks.first_order import events, first_order_variance
@@ -98,14 +99,14 @@ def diagnose_variables(mixing: Mixing, any_switch: bool) -> tuple[Diagnostic, ..
 
 
 def diagnose_averages(
-    mixing: Mixing, few_visits: str | None, heavy_tail: str | None
+    mixing: Mixing, switches: FloatArray, few_visits: str | None, heavy_tail: str | None
 ) -> tuple[Diagnostic, ...]:
-    first_order = first_order_variance(mixing)
-    # The cap on a rare indicator's degrees of freedom has no counterpart in a real series.
-    no_cap = np.full(len(first_order), np.inf)
+    """`switches` are those of all series. One with few is judged as a rare indicator is."""
+    first_order, switches = first_order_variance(mixing), switches[mixing.monitored.positions]
+    visits = np.where(switches < FEW_SWITCHES, np.maximum(switches / 2, 1), np.inf)
     together = None if mixing.ensemble else independence.moving_together(mixing)
     messages = {
-        "chains_disagree": agreement.disagreement(mixing, first_order, no_cap),
+        "chains_disagree": agreement.disagreement(mixing, first_order, visits),
         "short_run": few_visits or run_length.short_run(mixing),
         "chains_move_together": together,
     }

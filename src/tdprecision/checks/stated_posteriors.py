@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import gammainc, gammaincc, ndtri, stdtrit
 
-from tdprecision.calibrated.blocks import sums_by_block
+from tdprecision.calibrated.blocks import end_to_end, side_by_side, sums_by_block, visits_by_block
 from tdprecision.calibrated.cross_fit import CrossFit
 from tdprecision.calibrated.long_run import choose_dof, cosine_transform
 from tdprecision.calibrated.mixing import Mixing
@@ -27,6 +27,7 @@ _SPARSELY = 10  # Every tenth row gives a variance well enough.
 _LEVEL = 0.01  # For all quantities together.
 _POWER = 0.9  # A fault counts as visible if this share of runs would show it.
 _TINY = 1e-9  # Sums of many rows differ by less through floating-point error.
+_STRETCHES, _DRAWS_A_STRETCH, _LEAST_SPREAD = 32, 10, 3
 _MOST_MODELS, _MOST_VARIABLES = 5, 20
 
 
@@ -79,8 +80,40 @@ def check_posteriors(fit: CrossFit, mixing: Mixing, member_rows: Sequence[Any]) 
     if errors[k] > limit:
         values = {"seen": seen[k], "stated": stated[k], "errors": errors[k]}
         return PosteriorCheck(mismatch=Message("posterior_mismatch", quantity=names[k], **values))
+    if odd := _model_far_off(fit, mixing.ensemble, ess):
+        return PosteriorCheck(mismatch=odd)
     shift = (limit + stdtrit(dof, _POWER)) * sds[is_share].max()
     return PosteriorCheck(note=Message("unseen_fault", shift=two_digits(min(shift, 1))))
+
+
+def _model_far_off(fit: CrossFit, ensemble: bool, ess: float) -> str | None:
+    """A rare model can be off by a factor of 100, and its Bayes factors with it, yet move no mean.
+
+    So each model's number of independent visits is set against a Poisson distribution. For too
+    many, that number is the stretches of the run over which its visits are spread. For too few, it
+    is its share of the run's `ess`. Both understate the evidence.
+    """
+    models, rows = len(fit.weight), len(fit.model)
+    count = int(np.clip(ess / _DRAWS_A_STRETCH, 1, _STRETCHES))
+    stretches = (side_by_side if ensemble else end_to_end)(fit.lengths, count)
+    visits = visits_by_block(split_chains(fit.model, fit.lengths.tolist()), models, stretches)
+    seen = visits.sum(axis=0) / rows
+    spread = (seen * rows) ** 2 / (visits * visits).sum(axis=0)
+    # Renormalised weights are too large by the models that were missed, and by rounding.
+    slack = np.exp(2 * fit.rounding)
+    too_many = gammainc(spread, spread * fit.weight * slack / seen)
+    too_few = gammaincc(seen * ess + 1, fit.weight * fit.replaced_share / slack * ess)
+    chance = np.minimum(np.where(spread > _LEAST_SPREAD, too_many, 1), too_few)
+    k = int(chance.argmin())
+    if chance[k] * models > _LEVEL / 10:
+        return None
+    return Message(
+        "posterior_mismatch",
+        quantity=f"the model first seen in row {fit.first_row[k] + 1:,}",
+        seen=seen[k],
+        stated=fit.weight[k],
+        errors=-ndtri(max(chance[k], 1e-300)),
+    )
 
 
 def _quantities(

@@ -96,8 +96,8 @@ def _conflict(options: Namespace) -> str | None:
         return f"{flag} is for chains, and cannot go with --counts"
     if not options.average and (flag := given(options, ("--missing-as-zero", "--given"))):
         return f"{flag} needs --average"
-    if options.beta_binomial and options.prior_inclusion:
-        return "--prior-inclusion beta:A,B covers all variables, and cannot go with another"
+    if options.beta_binomial and given(options, ("--prior-inclusion", "--prior", "--log-prior")):
+        return "--prior-inclusion beta:A,B covers all models, and cannot go with another prior"
     if options.average and not options.model and (flag := given(options, _MODEL_FLAGS)):
         return f"beside --average, {flag} needs --model"
     if options.no_weights and options.weights is not None:

@@ -67,6 +67,8 @@ def to_decimals(value: float, decimals: int) -> str:
 def probability_text(value: float, sd: float = math.nan) -> str:
     """To the digits that its `sd` supports, or as many more as keep it from looking certain."""
     decimals = decimals_for(sd)
+    if 1 - 1e-7 < value < 1:
+        return ">0.9999999"
     if 0 < value < 1:
         decimals = max(decimals, -math.floor(math.log10(min(value, 1 - value))))
     return to_decimals(value, decimals)

@@ -64,7 +64,6 @@ def assemble(
 
     # Which of them count, and how much.
     all_weights = weights_of(runs, options, notes)
-    point_out_a_list_of_models(runs, all_weights, options, notes)
     burn_ins = for_each_chain(options.burn_in, [run.name for run in runs])
     walkers = next((table for table in tables if table.ensemble), None)
     if options.burn_in == AUTO:
@@ -77,6 +76,8 @@ def assemble(
         burn_ins = chosen_burn_in(chains, all_weights, notes)
     kept, dropped, weights = _after_burn_in(runs, all_weights, burn_ins, notes)
     chains = interpret(kept, options, notes)
+    if chains.codes or chains.members:
+        point_out_a_list_of_models(runs, all_weights, options, notes)
     chains = chains if chains.real else with_real_columns(chains, kept, options)
 
     if walkers is not None:

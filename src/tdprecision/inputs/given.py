@@ -1,8 +1,8 @@
 """Pairing each averaged series with the indicator that says where it is in the model."""
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,6 @@ from tdprecision.common.text import counted, listing
 from tdprecision.inputs.options import Selector
 from tdprecision.inputs.text.columns import select
 from tdprecision.messages import Message
-
-_LAST_NUMBER = re.compile(r"(\d+)\D*$")
 
 
 def split_columns(
@@ -81,7 +79,7 @@ def paired(series: RealColumns, indicators: RealColumns, is_spelt_out: bool) -> 
                 f"({listing(indicators.names, 4)})",
             )
         )
-    ours, theirs = _numbers(series.names), _numbers(indicators.names)
+    ours, theirs = _stems(series.names), _stems(indicators.names)
     if not is_spelt_out and ours != theirs and sorted(ours) == sorted(theirs):
         k = next(k for k in range(len(ours)) if ours[k] != theirs[k])
         raise ValueError(Message("given_order", series=series.names[k], given=indicators.names[k]))
@@ -93,6 +91,10 @@ def paired(series: RealColumns, indicators: RealColumns, is_spelt_out: bool) -> 
     return RealColumns(series.names, masked, indicators.names, is_in)
 
 
-def _numbers(names: Sequence[Hashable]) -> list[int]:
-    found = (_LAST_NUMBER.search(str(name)) for name in names)
-    return [int(match[1]) if match else -1 for match in found]
+def _stems(names: Sequence[Hashable]) -> list[str]:
+    """What tells the names apart: 1 and 2 for beta[1] and beta[2], and age for beta_age."""
+    texts = [str(name).casefold() for name in names]
+    for _ in range(2):  # The second round sees the names backwards, and so takes their ending.
+        shared = len(list(takewhile(lambda chars: len(set(chars)) == 1, zip(*texts, strict=False))))
+        texts = [text[shared:][::-1] for text in texts]
+    return [text.lstrip("0") for text in texts]

@@ -73,7 +73,8 @@ _WARNINGS = {
     "unseen_fault": (
         "The error bars hold only if the log posteriors are right, with the model's prior in "
         "them. The visits do not contradict them, but a fault that moves a probability by up to "
-        "{shift} could have gone unseen. The plain frequencies do not depend on them."
+        "{shift} could have gone unseen, and so could a large factor in the odds of a seldom "
+        "visited model. The plain frequencies do not depend on them."
     ),
     "coarse_posteriors": (
         "The log posteriors were not used: they seem rounded to steps of {step:g}, which leaves "
@@ -229,7 +230,7 @@ _ERRORS = {
     ),
     "given_order": (
         "{say[given]} pairs in order, and so would pair {series!r} with {given!r}, though the "
-        "same numbers occur in another order. Name each indicator, in the order of the series."
+        "same names occur in another order. Name each indicator, in the order of the series."
     ),
     "given_no_bit": "{say[given]} takes zeros and ones, but {name!r} has the value {value:g}.",
     "posterior_with_method": (

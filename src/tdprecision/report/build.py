@@ -99,6 +99,8 @@ def _assumptions(judged: Judgement, findings: Findings) -> tuple[str, ...]:
     fit, members = findings.fit, findings.members
     found = [*(members.notes if members else ())]
     found += findings.averages.notes if findings.averages else ()
+    if findings.averages and judged.leading.is_cross_fitted:
+        found.append("Only the probabilities are cross-fitted. The means rest on the visits.")
     if judged.topologies:
         found += member_tables.note_on_rare_clades(judged.topologies.trees, judged.request)
     found += judged.asked.assumptions

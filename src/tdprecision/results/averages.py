@@ -119,7 +119,7 @@ def estimate_averages(chains: Chains, ensemble: bool | None) -> AverageEstimates
 
     chains = replace(chains, ensemble=mixing.ensemble)
     seldom = few_visits(even.names, np.where(np.isnan(means.sd), math.nan, switches))
-    warnings = diagnose_averages(mixing, seldom, heavy_tails(shapes))
+    warnings = diagnose_averages(mixing, found.switches, seldom, heavy_tails(shapes))
     if real.is_in is None:
         return AverageEstimates(chains, even.names, means, mixing, warnings)
     members = Members(real.given, rows=real.is_in)
@@ -150,4 +150,8 @@ def _means_if_included(
     found = standardised([np.where(g & (lowest < highest), (x - mean) / p, 0) for x, g in pairs])
     own = measure_mixing(monitor_series(found, even.names), mixing.ensemble)
     errors = means_of(found, own if own.dof < mixing.dof else mixing)
-    return replace(errors, mean=mean, ess=errors.ess * p)
+    # Within one short stay, nothing shows how much the series differs from stay to stay.
+    has_one_stay = (found.switches <= 2) & (p < 0.5)
+    unknown = np.where(has_one_stay, math.nan, 1)
+    sd, scale, ess = errors.sd * unknown, errors.scale * unknown, errors.ess * p * unknown
+    return replace(errors, mean=mean, sd=sd, scale=scale, ess=ess)

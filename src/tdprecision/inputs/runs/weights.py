@@ -70,7 +70,7 @@ def point_out_a_list_of_models(
     runs: list[Run], weights: list[FloatArray], options: ReadOptions, notes: list[str]
 ) -> None:
     """BAS and BMS list each model once, with its count. A log of moves would return to some."""
-    if not weights or options.as_is or options.only_averages:
+    if not weights or options.as_is:
         return
     states = (run.states(options.round) for run in runs)
     if all(len(np.unique(own)) == len(own) for own in states) and max(map(len, runs)) > 1:

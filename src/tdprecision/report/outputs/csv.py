@@ -31,7 +31,10 @@ def as_csv(report: Report) -> str:
     table = pd.concat(parts)
     ranks = [*tables["ranks"].columns[1:]] if "ranks" in tables else []
     further = table.drop(columns=_FIRST + ranks + _LEFT_OUT, errors="ignore")
-    table = table.reindex(columns=[*_FIRST, *ranks, *further.dropna(axis=1, how="all")])
+    names = [*further.dropna(axis=1, how="all")]
+    if not report.has_markov_beside:  # Programs rely on the places of the older columns.
+        names.sort(key=lambda name: name.startswith("calibrated_"))
+    table = table.reindex(columns=[*_FIRST, *ranks, *names])
     if ranks and report.calibrated:
         other = report.calibrated.tables["ranks"].set_index("label").add_prefix("calibrated_")
         table = table.join(other, on=table["label"].where(table["quantity"] == "model"))
@@ -48,7 +51,10 @@ def _part(report: Report, key: str) -> pd.DataFrame:
     table = tables[key]
     if report.calibrated:
         other = report.calibrated.tables[key].drop_duplicates("label").set_index("label")
-        table = table.join(other[_SUMMARY].add_prefix("calibrated_"), on="label")
+        columns = _SUMMARY
+        if not report.has_markov_beside:  # The variables' own Bayes factors are rejected too.
+            columns = [*_SUMMARY, *other.filter(regex="bayes_factor|^inclusion")]
+        table = table.join(other[columns].add_prefix("calibrated_"), on="label")
     if key == "models" and "ranks" in tables:
         table = table.merge(tables["ranks"], on="label", how="left")
     if trees and key == "models":

@@ -29,9 +29,23 @@ def sentence(report: Report) -> str:
         if estimate == "-":
             value = "undefined" if interval == "-" else f"{interval} (one-sided 95% bound)"
         parts.append(f"{what} was {value}" + (f", with prior {prior}." if prior else "."))
+    if report.leading.is_cross_fitted:
+        parts.append(_by_the_visits(report))
     if report.request.threshold is not None and report.subject == "variables":
         parts.append(tables.selection(report, whole=True))
     return " ".join([*parts, *_caveats(report)])
+
+
+def _by_the_visits(report: Report) -> str:
+    """What a reader needs to judge estimates that are only as right as the logged posteriors."""
+    found, plain = report.leading.tables, []
+    if "bayes_factors" in found:
+        plain += found["bayes_factors"]["by_visits"].tolist()
+    if "probabilities" in found:
+        plain += found["probabilities"]["frequency"].tolist()
+    said = "The errors assume that the logged posteriors are right."
+    values = ", ".join(f"{value:.3g}" for value in plain[:_MOST_IN_THE_SENTENCE])
+    return said + f" The visits alone gave {values}." * bool(plain)
 
 
 def _caveats(report: Report) -> Iterator[str]:
@@ -76,9 +90,9 @@ def _table(report: Report, escape: Callable[[str], str]) -> list[list[str]]:
         rows += _rows([f"Mean of {label}" for label in table["label"]], cells.mean_columns(table))
         if "given" in table:
             included, where_in = tables.parts_given(table)
-            names = [f"Mean of {label} if included" for label in table["label"]]
+            names = [f"Mean of {row.label} given {row.given}" for row in table.itertuples()]
             rows += _rows(names, cells.mean_columns(where_in))
-            rows += _probabilities([f"P({label} included)" for label in table["label"]], included)
+            rows += _probabilities([f"P({name})" for name in table["given"]], included)
     width = len(_HEADS) if any(row[-1] for row in rows) else len(_HEADS) - 1
     return [[escape(cell) for cell in row[:width]] for row in (_HEADS, *rows)]
 

@@ -139,7 +139,7 @@ def _variables(report: Report, full: bool) -> Items:
     yield from _mark_explained(shown)
     rest = table.drop(shown.index)
     if len(rest):
-        most = probability_text(rest["frequency"].max())
+        most = probability_text(rest["mean"].max())
         yield f"and {len(rest):,} more, none above {most} ({_see_all(report)})"
     if report.request.threshold is not None:
         yield selection(report)
