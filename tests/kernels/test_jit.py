@@ -1,5 +1,6 @@
 """Kernels compile when first needed, say so, and never outlive a change to their sources."""
 
+import inspect
 import io
 import os
 import shutil
@@ -10,7 +11,7 @@ from contextlib import redirect_stdout
 
 import numba
 import pytest
-from numba.core import caching
+from numba.core import caching, dispatcher
 
 from tdprecision.kernels import cache, jit, store
 from tdprecision.kernels.execution import Execution, progress_as_in
@@ -135,6 +136,39 @@ def test_with_no_writable_cache_a_private_temporary_folder_serves(told, monkeypa
     assert told() == ""
     cache.private_folder().chmod(0o777)
     assert "NUMBA_CACHE_DIR" in told()
+
+
+def renaming(owner, old):
+    """Numba as it would be if a release had given an attribute of this class another name."""
+
+    def change(monkeypatch):
+        for member in vars(owner).values():
+            function = member.fget if isinstance(member, property) else member
+            if inspect.isfunction(function) and old in function.__code__.co_names:
+                names = tuple(n + "_new" * (n == old) for n in function.__code__.co_names)
+                monkeypatch.setattr(function, "__code__", function.__code__.replace(co_names=names))
+
+    return change
+
+
+def with_a_further_argument(monkeypatch):
+    monkeypatch.setattr(caching.IndexDataCacheFile, "load", lambda self, key, more=None: None)
+
+
+OTHER_NUMBAS = {
+    "_cache": renaming(dispatcher.Dispatcher, "_cache"),
+    "_impl": renaming(caching.Cache, "_impl"),
+    "_cache_file": renaming(caching.Cache, "_cache_file"),
+    "cache_path": lambda monkeypatch: monkeypatch.delattr(caching.Cache, "cache_path"),
+    "load": with_a_further_argument,
+}
+
+
+@pytest.mark.parametrize("change", OTHER_NUMBAS)
+def test_a_change_to_numbas_private_parts_costs_only_the_cache(told, change, monkeypatch, tmp_path):
+    OTHER_NUMBAS[change](monkeypatch)
+    assert "this version of Numba" in told()
+    assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
 
 
 def test_a_full_disk_costs_only_the_cache(told, monkeypatch):

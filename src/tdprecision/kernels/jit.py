@@ -18,6 +18,8 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SETTING_UP = threading.Lock()
 _NOTICES: dict[Any, str] = {}  # By compiled function: what to add when saying that it compiles.
 _SAID: set[str] = set()
+_NO_FOLDER = "To keep the result, set NUMBA_CACHE_DIR to a writable folder."
+_UNKNOWN_CACHE = "The result cannot be kept with this version of Numba, so each run will wait."
 
 
 def kernel(function: Function) -> Function:
@@ -78,15 +80,18 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
             continue
         finally:
             numba.config.CACHE_DIR = usual
-        use_checked_files(compiled)
+        if not use_checked_files(compiled):
+            return _uncached(function, options, _UNKNOWN_CACHE)
         _NOTICES[compiled] = "Later runs will not wait for it."
         return compiled
     return _uncached(function, options)
 
 
-def _uncached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+def _uncached(
+    function: Callable[..., Any], options: dict[str, Any], notice: str = _NO_FOLDER
+) -> Any:
     compiled = _numba().njit(function, **options)
-    _NOTICES[compiled] = "To keep the result, set NUMBA_CACHE_DIR to a writable folder."
+    _NOTICES[compiled] = notice
     return compiled
 
 

@@ -8,6 +8,7 @@ guarded by a checksum.
 """
 
 import hashlib
+import inspect
 import pickle
 import platform
 import sys
@@ -18,10 +19,31 @@ from typing import Any
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def use_checked_files(compiled: Any) -> None:
-    """Give a cached Numba function this layout. Numba still chooses the folder."""
-    cache = compiled._cache
-    cache._cache_file = KernelFiles(Path(cache.cache_path), cache._impl.filename_base)
+def use_checked_files(compiled: Any) -> bool:
+    """Give a cached Numba function this layout. Numba still chooses the folder.
+
+    This rests on private parts of Numba, which any release may change. The answer is False if they
+    are not as expected. The function would then keep Numba's own layout, and must not be used.
+    """
+    try:
+        from numba.core.serialize import dumps  # noqa: F401  (`save` will need it.)
+
+        cache = compiled._cache
+        files = KernelFiles(Path(cache.cache_path), cache._impl.filename_base)
+        # Numba's object is looked at first, since assigning to a name that Numba no longer reads
+        # would succeed, and leave its unchecked files in use.
+        if not _is_called_as_ours(cache._cache_file):
+            return False
+        cache._cache_file = files
+    except (AttributeError, ImportError, TypeError):
+        return False
+    return True
+
+
+def _is_called_as_ours(files: Any) -> bool:
+    """Whether Numba's object has `load(key)` and `save(key, data)`, as `KernelFiles` has."""
+    methods = files.load, files.save
+    return [len(inspect.signature(method).parameters) for method in methods] == [1, 2]
 
 
 def toolchain() -> tuple[object, ...]:
