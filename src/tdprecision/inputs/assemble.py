@@ -15,7 +15,15 @@ import numpy as np
 
 from tdprecision.chains import Chains
 from tdprecision.common.arrays import FloatArray
-from tdprecision.inputs.burn_in import AUTO, NO_BURN_IN, BurnIn, for_each_chain, rows_to_drop
+from tdprecision.inputs.burn_in import (
+    AUTO,
+    NO_BURN_IN,
+    BurnIn,
+    FirstKept,
+    counts_saved_draws,
+    for_each_chain,
+    rows_to_drop,
+)
 from tdprecision.inputs.names import numbers_saved_draws
 from tdprecision.inputs.options import ReadOptions
 from tdprecision.inputs.runs.copies import without_copies
@@ -118,9 +126,11 @@ def _after_burn_in(
             weights = np.minimum(weights, time_left.clip(0))
             burn_in = int(np.argmax(time_left > 0))
         try:
-            rows = rows_to_drop(burn_in, len(run), run.iterations)
+            rows = rows_to_drop(burn_in, len(run), run.iterations, run.steps_per_count)
         except ValueError as error:
             raise ValueError(run.table.says(message_of(error), 0)) from None
+        if isinstance(burn_in, FirstKept) and rows and run.steps_per_count > 1:
+            notes.append(run.table.says(counts_saved_draws(burn_in, run.steps_per_count)))
         dropped.append(rows)
         run = run.between(rows, len(run))
         if weights is not None:

@@ -1,5 +1,6 @@
 """How many rows to drop from the start of a chain."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from tdprecision.messages import Message
 
 @dataclass(frozen=True)
 class FirstKept:
-    """The number, in the sampler's own count, of the first iteration to keep."""
+    """The number, in the input's own count, of the first iteration to keep."""
 
     iteration: int
 
@@ -60,9 +61,10 @@ def for_each_chain(burn_in: tuple[BurnIn, ...], names: list[str]) -> tuple[BurnI
     return burn_in
 
 
-def rows_to_drop(burn_in: BurnIn, length: int, counts: FloatArray | None) -> int:
+def rows_to_drop(burn_in: BurnIn, length: int, counts: FloatArray | None, thin: int = 1) -> int:
     """For a chain of `length` rows, whose iterations have the numbers `counts`, if known.
 
+    `thin` is above 1 where the counts only number the saved draws of a run that was thinned so.
     A share rounds down. The error is a clause, for the caller to give a place.
     """
     assert burn_in != "auto"
@@ -73,15 +75,27 @@ def rows_to_drop(burn_in: BurnIn, length: int, counts: FloatArray | None) -> int
             raise ValueError(
                 f"a burn-in up to iteration {burn_in.iteration:,} leaves nothing of the chain that "
                 f"starts here, which ends at {counts[-1]:,.0f}"
+                + (f". {counts_saved_draws(burn_in, thin)}" if thin > 1 else "")
             )
         return int(np.argmax(counts >= burn_in.iteration))
     rows = int(burn_in * length) if isinstance(burn_in, Fraction) else burn_in
     if rows >= length:
+        advice = f"from:{rows}" if thin == 1 else str(math.ceil(rows / thin))
         raise ValueError(
             f"a burn-in of {rows:,} leaves nothing of the chain of {length:,} rows that starts "
-            f"here. Burn-in counts saved rows; for the sampler's generations, give from:{rows}"
+            f"here. Burn-in counts saved rows; for the sampler's generations, give {advice}"
         )
     return rows
+
+
+def counts_saved_draws(burn_in: FirstKept, thin: int) -> str:
+    """What to tell a user who may have meant the sampler's iterations, where a file has none."""
+    first = burn_in.iteration
+    return (
+        f"from:{first} goes by the file's numbers of the saved draws, though the run was thinned "
+        f"by {thin:,}. If you meant the sampler's iteration {first:,} after its warm-up, give "
+        f"from:{math.ceil(first / thin)}"
+    )
 
 
 def _parse_one(burn_in: object) -> BurnIn:

@@ -133,3 +133,31 @@ def test_netcdf_keeps_stans_thinning_beside_the_numbers_of_its_draws(tmp_path, a
     posterior.to_netcdf(path := tmp_path / "trace.nc", group="posterior", engine="h5netcdf")
     assert thinning(path) == (10, 10)
     assert list(tp.read_chains(path, burn_in="from:5").burn_in) == [5, 5]
+
+
+def netcdf(path, draws, **attributes):
+    z = np.random.default_rng(1).integers(3, size=(2, len(draws)))
+    posterior = xr.Dataset({"z": (("chain", "draw"), z)}, {"draw": draws}, attributes)
+    posterior.to_netcdf(path, group="posterior", engine="h5netcdf")
+    return path
+
+
+def test_a_burn_in_in_thinned_netcdf_says_that_it_goes_by_the_saved_draws(tmp_path):
+    path = netcdf(tmp_path / "trace.nc", range(2000), thin=10)
+    reading = tp.read_chains(path, burn_in="from:1000")
+    assert reading.burn_in == (1000, 1000)
+    (note,) = reading.notes
+    assert "thinned by 10" in note
+    assert tp.read_chains(path, burn_in=note.split()[-1]).burn_in == (100, 100)
+    assert not tp.read_chains(path, burn_in=1000).notes
+    with pytest.raises(ValueError, match=r"leaves nothing.*saved draws.*give from:500$"):
+        tp.read_chains(path, burn_in="from:5000")
+    with pytest.raises(ValueError, match=r"leaves nothing.*give 500$"):
+        tp.read_chains(path, burn_in=5000)
+
+
+@pytest.mark.parametrize(("step", "thin"), [(10, 10), (1, 1)])
+def test_netcdf_whose_draws_are_numbered_by_iteration_needs_no_note(tmp_path, step, thin):
+    path = netcdf(tmp_path / "trace.nc", range(0, 2000, step), thin=thin)
+    reading = tp.read_chains(path, burn_in="from:1000")
+    assert (reading.burn_in, reading.notes) == ((1000 // step,) * 2, ())

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tdprecision.common.arrays import BoolArray, FloatArray, IntArray
+from tdprecision.inputs.names import numbers_saved_draws
 from tdprecision.inputs.runs import evidence
 from tdprecision.inputs.runs.roles import is_named_count
 from tdprecision.inputs.runs.states import states_of
@@ -75,6 +76,14 @@ class Run:
         if self.counts is None:
             return self.recorded_thinning
         return evidence.usual_step(np.diff(self.counts[:1000]))
+
+    @property
+    def steps_per_count(self) -> int:
+        """The recorded thinning where the `counts` only number the saved draws, and otherwise 1."""
+        count = self.table.first("count")
+        if count is None or self.counts is None or not numbers_saved_draws(count.name):
+            return 1
+        return max(int(self.recorded_thinning), 1) if self.thinning == 1 else 1
 
     def column(self, role: Role) -> Any:
         """The values of the column with this role, if every piece has one."""
