@@ -95,6 +95,22 @@ def tables_by_chain(
     return [replace(whole, values=own, chain=number, unit="draw") for number, own in by_chain]
 
 
+def with_possible_weights(tables: list[Table], values: np.ndarray, name: str) -> list[Table]:
+    """Add an array that is named like weights, so that it is pointed out as a table's column is.
+
+    Its axes are (chain, draw), or it has the chains end to end. One of another size is left out.
+    """
+    lengths = [len(table) for table in tables]
+    is_by_chain = values.shape == (len(tables), lengths[0])
+    if values.dtype.kind not in "iuf" or not (is_by_chain or values.shape == (sum(lengths),)):
+        return tables
+    by_table = np.split(values.ravel(), np.cumsum(lengths)[:-1])
+    return [
+        replace(table, others=[*table.others, Column(name, weights, "weight")])
+        for table, weights in zip(tables, by_table, strict=True)
+    ]
+
+
 def _read_matrix(file: File, matrix: np.ndarray, name: str) -> Table:
     """A matrix (draw, column), whose columns go by their positions."""
     if axes.is_too_short(matrix.shape) and not file.options.as_is:

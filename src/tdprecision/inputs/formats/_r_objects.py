@@ -3,7 +3,7 @@
 What cannot be a chain, such as a function, becomes an empty list.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,22 @@ _DEEPEST = 50  # Lists within lists. What lies deeper is a dendrogram or the lik
 
 @dataclass(frozen=True, eq=False)
 class RObject:
-    """A flat array or a list of objects, with R's attributes."""
+    """A flat array or a list of objects, with R's attributes.
+
+    An S4 object and an environment are empty lists, since no draws are taken from them. `slots` and
+    `is_environment` serve to tell the user how to take the draws out.
+    """
 
     value: Any
     attributes: dict[str, "RObject"]
+    slots: dict[str, "RObject"] = field(default_factory=dict)
+    is_environment: bool = False
+
+    @staticmethod
+    def of_members(members: dict[str, "RObject"]) -> "RObject":
+        """A list with names."""
+        names = RObject(np.array(list(members), object), {})
+        return RObject(list(members.values()), {"names": names})
 
     def get(self, attribute: str) -> list[Any]:
         return list(self.attributes[attribute].value) if attribute in self.attributes else []
@@ -58,29 +70,57 @@ def parse(source: Source) -> RObject:
 def _converted(source: Source, item: Item, depth: int) -> RObject:
     if depth > _DEEPEST:
         return RObject([], {})
-    attributes = _named(source, item.attributes, depth)
+    attributes = _with_names_as_text(_named(source, item.attributes, depth))
     if item.type == Type.PAIRLIST:
-        pairs = _named(source, item.value, depth)
-        names = RObject(np.array(list(pairs), object), {})
-        return RObject(list(pairs.values()), {"names": names})
+        return RObject.of_members(_named(source, item.value, depth))
     if item.type == Type.LIST:
         return RObject([_converted(source, own, depth + 1) for own in item.value], attributes)
     if item.type == Type.STRINGS:
         texts = [None if own.value is None else _text(source, own) for own in item.value]
         return RObject(np.array(texts, object), attributes)
-    if item.type == Type.S4:  # Its slots are attributes too, and hold no draws that can be read.
-        return RObject([], {"class": attributes["class"]} if "class" in attributes else {})
+    if item.type == Type.S4:  # Its slots are stored as attributes.
+        r_class = {"class": attributes.pop("class")} if "class" in attributes else {}
+        return RObject([], r_class, slots=attributes)
+    if item.type == Type.ENVIRONMENT:
+        return RObject([], {}, is_environment=True)
     if item.type == Type.REAL:
         return RObject(item.value, attributes)
     if item.type not in (Type.LOGICAL, Type.INTEGER):
         return RObject([], {})
     gaps = item.value == MISSING_INTEGER
     values = item.value.astype(bool) if item.type == Type.LOGICAL else item.value
-    if "levels" in attributes and not gaps.all():  # A factor.
+    if _is_factor(item.value[~gaps], attributes.get("levels")):
         values = attributes["levels"].value[np.where(gaps, 0, values - 1)]
     if gaps.any():
         values = np.where(gaps, np.nan, values.astype(object))
     return RObject(values, attributes)
+
+
+def _is_factor(codes: np.ndarray, levels: RObject | None) -> bool:
+    """Any vector may have an attribute `levels`, but only a factor's values all point into it."""
+    if levels is None or not levels.is_array or not len(codes):
+        return False
+    return bool(codes.min() >= 1 and codes.max() <= len(levels.value))
+
+
+def _with_names_as_text(attributes: dict[str, RObject]) -> dict[str, RObject]:
+    """R allows NA among names, as `table(useNA = "ifany")` and `split` give them."""
+    if "names" in attributes:
+        attributes["names"] = _as_names(attributes["names"])
+    titles = attributes.get("dimnames")
+    if titles is not None and not titles.is_array:
+        attributes["dimnames"] = RObject(list(map(_as_names, titles.value)), titles.attributes)
+    return attributes
+
+
+def _as_names(names: RObject) -> RObject:
+    """Missing names become NA, NA.1, NA.2, ..., so that no entry hides another."""
+    gaps = [place for place, name in enumerate(names.value) if name is None]
+    if not gaps:
+        return names
+    texts = names.value.copy()
+    texts[gaps] = ["NA", *(f"NA.{number}" for number in range(1, len(gaps)))]
+    return RObject(texts, names.attributes)
 
 
 def _named(source: Source, pairs: list[tuple[Item | None, Item]], depth: int) -> dict[str, RObject]:

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from tdprecision.inputs.formats._r_objects import RObject
-from tdprecision.inputs.names import numbered_chains
+from tdprecision.inputs.names import numbered_chains, suggested_role
 
 # Fits keep summaries beside their draws. By class, this is the way to the draws in their order.
 _DRAWS_OF_FIT = {
@@ -22,6 +22,21 @@ _DEEPEST = 4  # Lists within lists. Samples are never stored further down.
 
 
 @dataclass(frozen=True, eq=False)
+class RArray:
+    """An array that was taken to have its steps first, though nothing in the file says so.
+
+    Attributes:
+        values: In R's shape.
+        is_named: For each axis, whether its entries have names, other than their numbers.
+        columns: The names of the variables that were made of it.
+    """
+
+    values: np.ndarray
+    is_named: list[bool]
+    columns: list[str]
+
+
+@dataclass(frozen=True, eq=False)
 class RSamples:
     """The draws in one R object.
 
@@ -31,6 +46,7 @@ class RSamples:
         axis_names: The names of the axes of the array that they came from.
         numbering: For each chain, the iterations that follow from the recorded thinning, if any.
         is_plain_list: Whether the chains are the entries of a list that does not say what they are.
+        arrays: Those that they came from, where the axes are still to be checked.
     """
 
     chains: list[dict[str, np.ndarray]]
@@ -38,6 +54,7 @@ class RSamples:
     axis_names: tuple[str, ...] = ()
     numbering: list[np.ndarray] = field(default_factory=list)
     is_plain_list: bool = False
+    arrays: list[RArray] = field(default_factory=list)
 
     @property
     def names(self) -> list[str]:
@@ -48,39 +65,80 @@ class RSamples:
         return len(self.chains), len(next(iter(self.chains[0].values())))
 
     @property
+    def lengths(self) -> list[int]:
+        return [len(next(iter(chain.values()))) for chain in self.chains]
+
+    @property
     def are_surely_draws(self) -> bool:
         """Whether they have chains or iterations, as data and true values have not."""
         has_chains = len(self.chains) > 1 or "chains" in self.axis_names
         return has_chains or bool(self.iterations or self.numbering)
 
 
-def all_samples(item: RObject, path: str = "", depth: int = 0) -> Iterator[tuple[str, RSamples]]:
+def all_samples(
+    item: RObject, path: str = "", depth: int = 0, malformed: list[str] | None = None
+) -> Iterator[tuple[str, RSamples]]:
     """Every set of draws in an object, with the path by which R reaches it.
 
     Plain arrays of one shape in one list are the variables of one set, and have the list's path.
+    R lets any object have any attributes, and an odd one must not keep the draws beside it from
+    being read. The paths of such objects are added to `malformed`.
     """
+    malformed = [] if malformed is None else malformed
     if {"phylo", "multiPhylo"} & set(item.get("class")):
         return
     fit, item = _draws_of_fit(item)
-    samples = _as_samples(item, "")
+    samples = _if_well_formed(item, "", path or "x", malformed)
     if samples is not None:
         yield path, _numbered_as_bugs(samples, fit) if "bugs" in fit.get("class") else samples
         return
     by_shape: dict[tuple[int, int], RSamples] = {}
-    for name, member in item.members.items() if depth < _DEEPEST else ():
+    for name, member in _with_shared_chains(item.members).items() if depth < _DEEPEST else ():
         if name in _SHUFFLED:
             continue
+        inner = f"{path}${name}" if path else name
         if not _is_one_variable(member):
-            yield from all_samples(member, f"{path}${name}" if path else name, depth + 1)
+            yield from all_samples(member, inner, depth + 1, malformed)
             continue
-        samples = _as_samples(member, name)
+        samples = _if_well_formed(member, name, inner, malformed)
         if samples is not None:
             together = by_shape.setdefault(samples.shape, samples)
+            if together is not samples:
+                together.arrays.extend(samples.arrays)
             for chain, more in zip(together.chains, samples.chains, strict=True):
                 chain.update(more)
             if not np.array_equal(together.numbering, samples.numbering):
                 together.numbering.clear()
     yield from ((path, samples) for samples in by_shape.values())
+
+
+def _if_well_formed(item: RObject, name: str, path: str, malformed: list[str]) -> RSamples | None:
+    try:
+        return _as_samples(item, name)
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        malformed.append(path)
+        return None
+
+
+def _with_shared_chains(members: dict[str, RObject]) -> dict[str, RObject]:
+    """Give an rvar of one chain the chains of the other rvars that have as many draws.
+
+    posterior lays the chains end to end, and a variable that is added later, as `.log_weight` is by
+    `weight_draws`, has all the draws but says that they are one chain.
+    """
+    draws = {
+        name: tuple(member.attributes["draws"].get("dim")[:1])
+        for name, member in members.items()
+        if "rvar" in member.get("class") and "draws" in member.attributes
+    }
+    split = [name for name in draws if members[name].get("nchains") not in ([], [1])]
+    shared = dict(members)
+    for name in draws.keys() - set(split):
+        peers = [members[other] for other in split if draws[other] == draws[name]]
+        if peers and all(peer.get("nchains") == peers[0].get("nchains") for peer in peers):
+            attributes = members[name].attributes | _chain_count(peers[0])
+            shared[name] = RObject(members[name].value, attributes)
+    return shared
 
 
 def _draws_of_fit(item: RObject) -> tuple[RObject, RObject]:
@@ -117,7 +175,8 @@ def _is_one_variable(item: RObject) -> bool:
     """Whether an object takes its name from the list that holds it."""
     if {"mcarray", "rvar"} & set(item.get("class")):
         return True
-    has_own_names = any(len(titles.value) for titles in item.get("dimnames")[1:])
+    titles = item.get("dimnames")[1:]
+    has_own_names = any(isinstance(axis, RObject) and len(axis.value) for axis in titles)
     return item.is_array and not has_own_names and "mcpar" not in item.attributes
 
 
@@ -129,7 +188,9 @@ def _as_samples(item: RObject, name: str) -> RSamples | None:
     if item.is_array:
         return _of_array(item, name) if len(item.value) > 1 else None
     if "data.frame" in classes:
-        return _of_columns(item)
+        # The rows of a frame of rvars are the elements of its variables, and not their draws.
+        has_rvars = any("rvar" in column.get("class") for column in item.value)
+        return None if has_rvars else _of_columns(item)
     if "draws_list" in classes:
         return _one_after_another([_of_columns(chain) for chain in item.value])
     names = item.get("names")
@@ -166,13 +227,14 @@ def _one_after_another(parts: list[RSamples | None]) -> RSamples | None:
         chains,
         iterations if len(iterations) == len(chains) else [],
         numbering=numbering if len(numbering) == len(chains) else [],
+        arrays=found[0].arrays,
     )
 
 
 def _of_array(item: RObject, name: str, is_one_variable: bool = False) -> RSamples:
     """R's arrays have the steps first, apart from rjags' own, which end in (step, chain)."""
     shape = item.get("dim") or [len(item.value)]
-    array = item.value.reshape(shape, order="F")
+    array = whole = item.value.reshape(shape, order="F")
     titles = [list(own.value) for own in item.get("dimnames")] or [[]] * len(shape)
     axes = item.axis_names
     is_one_variable = is_one_variable or (axes[:1] == ["iterations"] and not any(axes[1:]))
@@ -202,7 +264,16 @@ def _of_array(item: RObject, name: str, is_one_variable: bool = False) -> RSampl
     iterations = [span[0] + span[2] * np.arange(array.shape[1])] if is_numbered else []
     numbers = None if is_numbered else _recorded_iterations(item, array.shape[1])
     numbering = [] if numbers is None else [numbers] * len(by_chain)
-    return RSamples(by_chain, iterations, tuple(axes), numbering)
+    is_named = [not all(str(title).isdigit() for title in axis) for axis in titles]
+    is_known = len(shape) == 1 or is_one_variable or _states_its_axes(item)
+    arrays = [] if is_known else [RArray(whole, is_named, names)]
+    return RSamples(by_chain, iterations, tuple(axes), numbering, arrays=arrays)
+
+
+def _states_its_axes(item: RObject) -> bool:
+    """Whether the class or the names of the axes say where the steps are."""
+    is_of_package = {"mcarray", "mcmc", "draws"} & set(item.get("class")) or item.get("mcpar")
+    return bool(is_of_package) or suggested_role(next(iter(item.axis_names), "")) == "count"
 
 
 def _recorded_iterations(item: RObject, draws: int) -> np.ndarray | None:

@@ -8,8 +8,14 @@ from typing import Any
 import numpy as np
 
 from tdprecision.inputs.choice import real_columns
-from tdprecision.inputs.formats._arrays import HDF5_SIGNATURE, explaining_damage, tables_by_chain
+from tdprecision.inputs.formats._arrays import (
+    HDF5_SIGNATURE,
+    explaining_damage,
+    tables_by_chain,
+    with_possible_weights,
+)
 from tdprecision.inputs.formats._file import File, Format
+from tdprecision.inputs.names import suggested_role
 from tdprecision.inputs.objects.weights import with_stated_column
 from tdprecision.inputs.table import Table, with_numbering
 from tdprecision.inputs.text.cells import shown
@@ -61,7 +67,14 @@ def read(file: File) -> list[Table]:
         for role, position in real:
             name, place = elements[names[position]]
             beside.append((_read_element(variables[name], place), names[position], role))
+        used = {*chosen, *(name for _, name, _ in beside)}
+        unused = [name for name in names if name in variables and name not in used]
         with explaining_damage(file, "netCDF"):
+            possible_weights = {
+                name: _read_element(variables[name], elements[name][1])
+                for name in unused
+                if suggested_role(name) == "weight" and file.options.weights is None
+            }
             draws = _draws(group, next(iter(chosen.values())).shape)
             thin = _thinning(group)
     tables = tables_by_chain(file, list(chosen.values()), list(chosen), draws)
@@ -69,6 +82,8 @@ def read(file: File) -> list[Table]:
         tables = [with_numbering(table, thin * draws) for table in tables]
     for column in beside:
         tables = with_stated_column(tables, *column)
+    for name, weights in possible_weights.items():
+        tables = with_possible_weights(tables, weights, name)
     return tables
 
 

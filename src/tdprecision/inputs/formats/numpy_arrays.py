@@ -1,6 +1,7 @@
 """NumPy's .npy and .npz files, and the sparse matrices that SciPy saves as the latter."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from tdprecision.inputs.formats._arrays import (
     read_array,
     read_frame,
     tables_by_chain,
+    with_possible_weights,
 )
 from tdprecision.inputs.formats._file import File, Format
 from tdprecision.inputs.formats.ptmcmcsampler import names_beside, with_temperature
@@ -75,6 +77,10 @@ def _read_archive(file: File, archive: Any) -> list[Table]:
         if column.is_stated and column.role in ("weight", "log_posterior", "average"):
             name = names[column.position]
             tables = with_stated_column(tables, _member(file, archive, name), name, column.role)
+        elif column.role == "weight" and not column.is_swept:
+            name = names[column.position]
+            with suppress(ValueError):  # An array that cannot be loaded was not asked for.
+                tables = with_possible_weights(tables, _member(file, archive, name), name)
     return tables
 
 

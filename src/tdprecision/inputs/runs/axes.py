@@ -9,9 +9,12 @@ from tdprecision.messages import Message, doubt
 # So many times more chains than draws is a slip of the axes. A matrix of labels needs the larger
 # ratio, since the paper itself pools many short chains.
 _MANY_CHAINS, _VERY_MANY_CHAINS = 10, 50
-_FEWEST_STEPS = 20  # Fewer rows show no memory, and give no error bar of any use.
+FEWEST_STEPS = 20  # Fewer rows show no memory, and give no error bar of any use.
 _FEWEST_FOR_MEMORY = 5  # Fewer cells that are alike may as well be related variables.
 _MANY_CELLS = 50
+LONGER = 5  # An axis may hold the steps if it is so many times longer than the one taken for them.
+_FEWEST_NODES = 3
+_CHANGING_EDGES = 1 / 3  # The share of a triangle in the smallest matrix, as in an ordered DAG.
 _FEWEST_WALKERS = 4  # Two or three columns that are alike may well be the parts of one model.
 _STANDARD_ERRORS = 4  # Neighbouring cells are not independent, so the usual three are too few.
 _CORNER_CELLS = 100_000
@@ -31,10 +34,15 @@ def with_chains_first(array: np.ndarray, are_bits: bool = False) -> tuple[np.nda
         return array.T, False, ""
     shape, corner = array.shape, _corner(array)
     are_bits = are_bits or holds_bits(corner)
-    if corner.ndim == 3 and shape[2] >= 5 * shape[1] and is_time(corner, 2, rather_than=1):
-        advice = Message("steps_last")
-        read_as = f"the shape {shape} is read as (chain, draw, variable)"
-        if shape[1] < _FEWEST_STEPS:
+    advice = Message("steps_last")
+    read_as = f"the shape {shape} is read as (chain, draw, variable)"
+    if array.ndim == 3 and holds_graphs(array, steps=2):
+        raise ValueError(
+            f"{read_as}, but it looks like a matrix of edges for each draw. Pass "
+            "array.reshape(-1, array.shape[2]).T[None], which is one chain of all the edges"
+        )
+    if corner.ndim == 3 and shape[2] >= LONGER * shape[1] and is_time(corner, 2, rather_than=1):
+        if shape[1] < FEWEST_STEPS:
             raise ValueError(f"{read_as}, but the steps come last. " + advice)
         # The regimes of a time series are variables that resemble their neighbours too.
         return array, False, f"{read_as}, though neighbouring variables are alike. " + advice
@@ -52,6 +60,9 @@ def with_chains_first(array: np.ndarray, are_bits: bool = False) -> tuple[np.nda
         raise ValueError(_swapped(shape))
     if shape[0] > shape[1]:
         return array, False, note_on_short_chains(shape[0], shape[1], corner)
+    if array.ndim == 3 and has_few_draws(shape[1], shape[2]):
+        text = f"{read_as}, which leaves very few draws. " + advice
+        return array, False, doubt(text + ". If it is as it was read, give --as-is (as_is=True)")
     return array, False, ""
 
 
@@ -62,14 +73,14 @@ def note_on_short_chains(chains: int, length: float, first: np.ndarray | None) -
     """
     note = Message("short_chains", chains=chains, length=length)
     has_memory = first is not None and length >= _FEWEST_FOR_MEMORY and is_time(first, 1, 0)
-    return doubt(note) if length < _FEWEST_STEPS <= chains and not has_memory else note
+    return doubt(note) if length < FEWEST_STEPS <= chains and not has_memory else note
 
 
 def is_time(array: np.ndarray, axis: int, rather_than: int) -> bool:
     """Whether neighbours agree more along `axis` than distant entries do, or along the other."""
     corner = np.moveaxis(_corner(array), (axis, rather_than), (0, 1))
     rivals = [np.mean(corner[:, 1:] == corner[:, :-1])] if corner.shape[1] > 1 else []
-    if len(corner) >= _FEWEST_STEPS:
+    if len(corner) >= FEWEST_STEPS:
         rivals.append(np.mean(corner == np.roll(corner, len(corner) // 2, axis=0)))
     elif len(corner) < 2 or axis == 0 or not rivals:  # A few chains may well be alike.
         return False
@@ -80,6 +91,39 @@ def is_time(array: np.ndarray, axis: int, rather_than: int) -> bool:
     near, rival = np.mean(corner[1:] == corner[:-1]), max(rivals)
     standard_error = np.sqrt(2 * rival * (1 - rival) / corner.size)
     return bool(near - rival > _STANDARD_ERRORS * standard_error)
+
+
+def has_memory(array: np.ndarray) -> bool:
+    """Whether neighbours along the first axis agree more often than distant entries do."""
+    corner = _corner(array)
+    return is_time(corner.reshape(len(corner), 1, -1), 0, rather_than=1)
+
+
+def has_few_draws(draws: int, rival: int) -> bool:
+    """Whether the axis of the draws is too short to be of use, and another is long enough."""
+    return draws < FEWEST_STEPS and rival >= max(_MANY_CELLS, LONGER * draws)
+
+
+def holds_graphs(array: np.ndarray, steps: int) -> bool:
+    """Whether an array has a square matrix for each of many steps along this axis, as of edges.
+
+    Such a matrix is symmetric, or no node has an edge to itself. Were its rows chains or draws,
+    nothing would tie row i to column i.
+    """
+    if array.ndim != 3 or array.dtype.kind not in "biuf":
+        return False
+    matrices = np.moveaxis(array, steps, 0)
+    draws, nodes, columns = matrices.shape
+    if nodes != columns or nodes < _FEWEST_NODES or draws < max(_MANY_CELLS, nodes + 1):
+        return False
+    seen = np.asarray(matrices[:: draws // 200 + 1, :50, :50])
+    changes = (seen != seen[0]).any(axis=0)
+    if np.count_nonzero(changes) < len(changes):
+        return False
+    is_symmetric = (seen == seen.swapaxes(1, 2)).all() and np.triu(changes, 1).any()
+    # A rare variable may never change in one chain, so the rest must change far more often.
+    has_no_loops = not changes.diagonal().any() and changes.mean() >= _CHANGING_EDGES
+    return bool(is_symmetric or (has_no_loops and changes.any(axis=0)[1:-1].all()))
 
 
 def is_too_short(shape: tuple[int, ...]) -> bool:

@@ -1,6 +1,7 @@
 """A column of weights: reading it where the user names it, and pointing it out where not."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from tdprecision.inputs.names import AMBIGUOUS_WEIGHTS, folded, is_log_weight
 from tdprecision.inputs.options import ReadOptions
 from tdprecision.inputs.runs import evidence
 from tdprecision.inputs.runs.run import Run
+from tdprecision.inputs.runs.states import holds_bits
 from tdprecision.inputs.table import Column, Table
 from tdprecision.inputs.text.cells import clean, shown
 from tdprecision.inputs.text.values import as_numbers, distinct_cells
@@ -56,6 +58,8 @@ def point_out_weights(runs: list[Run], options: ReadOptions, notes: list[str]) -
         weights = _if_possible_weights(column)
         if weights is not None:
             found.append((_are_likely(column, weights, states), column))
+        elif is_log_weight(column.name) and _differ_further_on(column, runs):
+            found.append((True, column))
     if found:
         is_likely, column = max(found, key=lambda pair: pair[0])
         text: str = Message("looks_like_weights", name=column.name)
@@ -84,12 +88,28 @@ def _stated(table: Table) -> Column | None:
 def _if_possible_weights(column: Column) -> FloatArray | None:
     """Weights are positive and differ. An indicator or a coefficient is seldom both."""
     numbers = as_numbers(column.values)
-    if is_log_weight(column.name) and (numbers[np.isfinite(numbers)] % 1).any():
+    if _are_logs(column, numbers):
         numbers = np.exp(numbers - numbers[np.isfinite(numbers)].max())
     elif (numbers == 0).any() and (_is_ambiguous(column) or np.nanmax(numbers) <= 1):
         return None
     is_possible = np.isfinite(numbers).all() and 0 <= numbers.min() < numbers.max()
     return numbers / numbers.max() if is_possible else None
+
+
+def _are_logs(column: Column, numbers: FloatArray) -> bool:
+    """Logs may be any numbers. But 0 and 1 alone are the indicator of a predictor log(weight),
+    unless the name is the one that the posterior package reserves for weights.
+    """
+    if not is_log_weight(column.name) or not np.isfinite(numbers).any():
+        return False
+    return column.name == ".log_weight" or not holds_bits(numbers)
+
+
+def _differ_further_on(column: Column, runs: list[Run]) -> bool:
+    """Weights may be equal in all the first rows, as where stacking gives each chain one weight."""
+    columns = (other for run in runs for piece in run.pieces for other in piece.having("weight"))
+    numbers = [as_numbers(other.values) for other in columns if other.name == column.name]
+    return _if_possible_weights(replace(column, values=np.concatenate(numbers))) is not None
 
 
 def _is_ambiguous(column: Column) -> bool:
