@@ -15,6 +15,7 @@ from tdprecision.inputs.options import ReadOptions
 from tdprecision.inputs.runs.run import Run
 from tdprecision.inputs.text.cells import MISSING, MISSING_AMONG_NUMBERS, clean, shown, value_of
 from tdprecision.inputs.text.coded import looked_up
+from tdprecision.inputs.text.member_lists import advice_on_lists
 from tdprecision.messages import Message
 
 _NO_BIT = 2
@@ -47,6 +48,8 @@ def from_bit_strings(runs: list[Run], options: ReadOptions) -> Chains:
         bits = np.array([_bit(cell, options) for cell in cells])
         table = (bits == 1)[:, None] if bits.max() < _NO_BIT else bits_of(list(map(clean, cells)))
         if table is None:
+            if advice := advice_on_lists(name, cells):
+                raise ValueError(runs[0].table.says(advice))
             raise _no_indicator(runs, position, used[bits == _NO_BIT].tolist())
         width = table.shape[1]
         names += [str(name)] if width == 1 else [f"{name}[{bit + 1}]" for bit in range(width)]

@@ -13,6 +13,8 @@ from tdprecision.inputs.labels.encoding import refuse_missing
 from tdprecision.inputs.options import ReadOptions
 from tdprecision.inputs.runs.run import Run
 from tdprecision.inputs.runs.states import holds_bits
+from tdprecision.inputs.text.member_lists import advice_on_lists
+from tdprecision.inputs.text.values import as_cell
 from tdprecision.messages import Message
 
 _BLOCK = 1 << 18  # Cells at a time, which stay in the cache.
@@ -86,6 +88,10 @@ def _as_bits(part: Any, number: int, names: Sequence[Hashable], nonzero: bool) -
         refuse_missing(np.ma.getmaskarray(values).any(axis=1), number)
     values = np.asarray(values)
     if values.dtype.kind not in "biuf":
+        # This comes first, since pandas reads the empty list of the null model as a missing value.
+        first_cells = dict.fromkeys(map(as_cell, values[:_BLOCK, 0].tolist()))
+        if advice := advice_on_lists(names[0], first_cells):
+            raise ValueError(f"The {advice}.")
         refuse_missing(pd.isna(values).any(axis=1), number)
         if isinstance(values.flat[0], str | bytes):
             codes, labels = pd.factorize(values.ravel())

@@ -4,10 +4,12 @@ import re
 
 import numpy as np
 
+from tdprecision.inputs.options import ReadOptions
 from tdprecision.inputs.text.cells import clean, is_number, shown, value_of
 from tdprecision.inputs.text.coded import Rows
 from tdprecision.inputs.text.columns import title_of
 from tdprecision.inputs.text.layout import Layout
+from tdprecision.inputs.text.member_lists import advice_on_lists
 from tdprecision.inputs.text.source import Source, decode, problem
 from tdprecision.inputs.text.tokeniser import Tokens
 from tdprecision.inputs.text.values import as_numbers
@@ -71,8 +73,14 @@ def _breaks_pattern(ending: str, above: list[str]) -> bool:
     return len(above) >= 10 and len(decimals) == 1 and own < decimals.pop()
 
 
-def check_widths(source: Source, layout: Layout, rows: Rows) -> None:
-    """Refuse rows whose cells may have moved."""
+def check_widths(
+    source: Source,
+    layout: Layout,
+    rows: Rows,
+    long_rows: dict[int, list[bytes]],
+    options: ReadOptions,
+) -> None:
+    """Refuse rows whose cells may have moved. `long_rows` has the cells of some, by their line."""
     expected = len(layout.names)
     ragged = np.flatnonzero(rows.widths != expected)
     if not len(ragged):
@@ -91,8 +99,44 @@ def check_widths(source: Source, layout: Layout, rows: Rows) -> None:
     has_tail = rows.last_needed < expected - 1
     line, width = int(rows.lines[ragged[0]]), rows.widths[ragged[0]]
     if len(ragged) <= max(1, len(models) / 100) and not (explained and has_tail):
-        raise problem(source.name, line, f"the row has {width} cells, and others have {expected}")
+        text = f"the row has {width} cells, and others have {expected}. "
+        text += _how_to_mend(long_rows.get(line, []), expected)
+        # A user who mends the line should not then learn that the column is of no use.
+        name = title_of(layout.names, rows.positions[0])
+        lists = advice_on_lists(name, _chosen_cells(rows)) if options.are_variables else ""
+        raise problem(source.name, line, f"{text}. Besides, {lists}" if lists else text)
+    if options.are_variables and not (options.nonzero or options.round):
+        _refuse_spilled_lists(source, layout, rows)
     text = (
         f"{len(ragged):,} row(s) do not have {expected} cells; columns were counted from the left"
     )
     source.note(text)
+
+
+def _how_to_mend(row: list[bytes], expected: int) -> str:
+    if not row:
+        return "Put back what is missing, since the other cells may have moved"
+    cells = [clean(decode(cell)) for cell in row]
+    if sum(map(bool, cells)) == expected:
+        return f"Its cell {cells.index('') + 1} is empty: remove the separator that is too many"
+    return "Remove what is too many, or put a cell that holds the separator in quotes"
+
+
+def _chosen_cells(rows: Rows) -> list[str]:
+    """The distinct cells of the first chosen column."""
+    return [rows.cells[code] for code in np.unique(rows.codes[:, 0])]
+
+
+def _refuse_spilled_lists(source: Source, layout: Layout, rows: Rows) -> None:
+    """A last column whose lists have the table's own separator shows only its first members."""
+    last = len(layout.names) - 1
+    if list(rows.positions) != [last]:
+        return
+    cells = [clean(cell) for cell in _chosen_cells(rows)]
+    if all(map(str.isdigit, cells)) and any(cell.strip("01") for cell in cells):
+        text = (
+            f"column {shown(title_of(layout.names, last))} is no indicator, and the rows go on "
+            "beyond it. If they list the members of each model, write a column of 0 and 1 for each "
+            "variable in their place"
+        )
+        raise problem(source.name, int(rows.lines[np.argmax(rows.widths > last + 1)]), text)

@@ -32,6 +32,7 @@ def read_rows(
     header_lines: list[int] = []
     blank_lines: list[int] = []
     comments: list[tuple[int, bytes]] = []
+    long_rows: dict[int, list[bytes]] = {}  # The first of each block, by its line.
     header = [folded(name) for name in layout.header or () if name]
     names = {*header, ""}
     previous = last = None
@@ -50,6 +51,8 @@ def read_rows(
             header_lines += _repeated_headers(source, header, tokens)
         lines.append(tokens.lines)
         widths.append(tokens.filled_widths(len(layout.names)).astype(np.int32))
+        for index in np.flatnonzero(widths[-1] > len(layout.names))[:1].tolist():
+            long_rows[int(tokens.lines[index])] = tokens.row(index)
         for column in others:
             pieces[column.position].append(values_in(tokens, column))
     if not lines:
@@ -78,7 +81,7 @@ def read_rows(
     rows = rows.without(_rows_of_later_headers(source, layout, rows))
     if not len(rows.lines):
         raise problem(source.name, None, "there are no complete rows below the header")
-    check_widths(source, layout, rows)
+    check_widths(source, layout, rows, long_rows, options)
     _note_skipped(source, rows.lines, blank_lines, comments, 0 in rows.positions)
     return rows
 

@@ -48,6 +48,21 @@ _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
     rb"CDF[\x01\x02\x05]": "a netCDF-3 file; save it as netCDF-4, as ArviZ does",
     rb"PAR1\x15": "a Parquet file; save the chain as CSV",
+    # A zstd file may begin with a frame that is to be skipped, as those of pzstd do.
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": (
+        "compressed with zstd, which is not read. Unpack it with zstd -dc FILE > NEW_FILE, or in R "
+        'save it again with compress = "gzip"'
+    ),
+    rb"\x04\x22\x4d\x18": (
+        "compressed with lz4, which is not read. Unpack it with lz4 -dc FILE > NEW_FILE"
+    ),
+    rb"\x5d\x00\x00..\xff{8}": (
+        "compressed with lzma, which is not read. Unpack it with xz -dc FILE > NEW_FILE"
+    ),
+    rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07": "a 7z or RAR archive; unpack it",
+    rb"(?s:.{257})ustar(\x0000|  \x00)": "a tar archive; unpack it with tar -xf FILE",
+    # One layer has been taken off by now. saveRDS compresses, so x.rds.gz has two.
+    b"|".join(_DECOMPRESSORS): "compressed twice; unpack it once, with gunzip, bunzip2 or unxz",
 }
 
 
