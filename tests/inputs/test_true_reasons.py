@@ -28,7 +28,7 @@ def doubts(given, reader=tp.read_chains, **options):
 
 def after_the_advice(text, frame):
     """The inclusion frequencies in the file that a refusal's line of pandas writes."""
-    eval(re.search(r"frame\[.*index=False\)", text)[0], {"frame": frame})
+    eval(re.search(r"frame\[.*\.csv.\)", text)[0], {"frame": frame})
     chains = tp.read_indicators("indicators.csv", model="x*").chains
     return dict(zip(chains.names, chains.chains[0].mean(axis=0), strict=True))
 
@@ -114,6 +114,8 @@ Z = np.cumsum(np.random.default_rng(1).random(400) < 0.2) % 3
         ("log_weight", np.where(Z == 1, -np.inf, 0), True),
         (".log_weight", Z % 2, True),
         (".log_weight", np.repeat([-0.2, -1.7], 200), True),  # A weight for each chain.
+        ("log_weight", [f"({k + 1})" for k in Z], True),  # A spreadsheet's negative numbers.
+        (".log_weight", np.append(np.nan, -Z[1:]), True),
         (".log_weight", np.full(400, -6), False),
         ("log_weight", Z % 2, False),  # The indicator of a predictor.
     ],

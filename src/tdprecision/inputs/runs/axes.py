@@ -62,7 +62,7 @@ def with_chains_first(array: np.ndarray, are_bits: bool = False) -> tuple[np.nda
         return array, False, note_on_short_chains(shape[0], shape[1], corner)
     if array.ndim == 3 and has_few_draws(shape[1], shape[2]):
         text = f"{read_as}, which leaves very few draws. " + advice
-        return array, False, doubt(text + ". If it is as it was read, give --as-is (as_is=True)")
+        return array, False, doubt(text + ". If it is as it was read, give --as-is")
     return array, False, ""
 
 

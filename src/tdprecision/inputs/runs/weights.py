@@ -23,6 +23,7 @@ _REPEATS_DUE = 15
 _LEAST_SHIFT, _BATCHES = 0.01, 20
 _UNEVEN = 0.4  # Kish's share of effective rows. An exponential variable has 0.5.
 _MANY_CELLS = 10  # A pattern in fewer may be chance, as in a small example.
+_RESERVED = ".log_weight"  # The posterior package lets no variable have this name.
 _ZERO_AS_LOG = ("-inf", "-infinity")
 _IN_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:([.,])[0-9]{3})?|0")
 
@@ -102,14 +103,21 @@ def _are_logs(column: Column, numbers: FloatArray) -> bool:
     """
     if not is_log_weight(column.name) or not np.isfinite(numbers).any():
         return False
-    return column.name == ".log_weight" or not holds_bits(numbers)
+    return column.name == _RESERVED or not holds_bits(numbers)
 
 
 def _differ_further_on(column: Column, runs: list[Run]) -> bool:
-    """Weights may be equal in all the first rows, as where stacking gives each chain one weight."""
+    """Weights may be equal in all the first rows, as where stacking gives each chain one weight.
+
+    Cells that are no numbers do not make it right to count the rows alike. Only gaps may show a
+    coefficient of that name, which is missing where its predictor is left out.
+    """
     columns = (other for run in runs for piece in run.pieces for other in piece.having("weight"))
-    numbers = [as_numbers(other.values) for other in columns if other.name == column.name]
-    return _if_possible_weights(replace(column, values=np.concatenate(numbers))) is not None
+    pieces = [other.values for other in columns if other.name == column.name]
+    numbers = np.concatenate([as_numbers(values) for values in pieces])
+    if (numbers == np.inf).any() or (column.name == _RESERVED and np.isnan(numbers).any()):
+        return any(len(distinct_cells(values)[1]) > 1 for values in pieces)
+    return _if_possible_weights(replace(column, values=numbers)) is not None
 
 
 def _is_ambiguous(column: Column) -> bool:

@@ -32,6 +32,6 @@ def advice_on_lists(name: Hashable, cells: Iterable[str]) -> str:
         f"column {shown(str(name))} lists the members of each model, as in {shown(example)}, but "
         "inclusion probabilities need a column of 0 and 1 for each variable. With the table in a "
         f'pandas frame, save frame[{name!r}].str.findall(r"{_MEMBER}").str.join("|")'
-        '.str.get_dummies().add_prefix("x").to_csv("indicators.csv", index=False), and choose the '
+        '.str.get_dummies().add_prefix("x").to_csv("indicators.csv"), and choose the '
         "columns 'x*'. For the probabilities of whole models, the column can be read as it is"
     )
