@@ -33,6 +33,7 @@ AMBIGUOUS_WEIGHTS = ("weight", "weights", "w", "count", "counts", "duration", "w
 # Chains that lie one below the other are numbered under these names too.
 AMBIGUOUS_PARAMETERS = ("name", "key", "node", "i", "j")
 ROW_NUMBERS = ("", "Unnamed: 0")  # How R and pandas head them.
+POSTERIORS_WEIGHT = ".log_weight"  # The posterior package lets no variable have this name.
 _LOG_WEIGHT = re.compile("(log|ln)[ _.]?(w|wt|weights?)")
 _ROLE_OF = {name: role for role, names in NAMES.items() for name in names}
 _DENSITY = re.compile("lnl|lh|lp|logp|(ln|log)?[ _.]?(lik|like|likelihood|post|posterior)|deviance")

@@ -50,6 +50,12 @@ def test_posteriors_weights_raise_a_doubt_until_they_are_used_or_declined(data, 
     assert list(tp.read_chains(path, model="z").chains.lengths) == [200, 200]
 
 
+def test_a_pattern_that_takes_in_posteriors_weights_raises_the_doubt_too(data):
+    path, options = data("reading/weighted_rvars.rds"), {"model": "*", "round": True}
+    assert "'.log_weight' looks like weights" in objection(path, **options)
+    assert tp.read_chains(path, weights=".log_weight", **options).columns == ("z", "b")
+
+
 @pytest.mark.parametrize(
     "layout",
     [

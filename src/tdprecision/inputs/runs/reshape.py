@@ -12,6 +12,7 @@ from tdprecision.common.arrays import BoolArray, IntArray
 from tdprecision.common.text import listing
 from tdprecision.inputs.names import (
     AMBIGUOUS_PARAMETERS,
+    POSTERIORS_WEIGHT,
     folded,
     is_element_index,
     is_value_name,
@@ -210,13 +211,15 @@ def _with_variables_back(table: Table) -> Table:
     positions = [*table.positions, *(column.position for column in variables)]
     names = [*table.columns, *(column.name for column in variables)]
     order = np.argsort(positions, kind="stable")
+    # The pattern keeps posterior's weights, but a doubt must still point them out.
+    weights = [replace(c, is_swept=False) for c in variables if c.name == POSTERIORS_WEIGHT]
     return replace(
         table,
         values=_side_by_side(pieces)[:, order],
         columns=[names[position] for position in order],
         positions=sorted(positions),
         cells=cells,
-        others=[column for column in table.others if column not in variables],
+        others=[column for column in table.others if column not in variables] + weights,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from tdprecision.common.arrays import FloatArray, IntArray
 from tdprecision.inputs.data_files import TOTALS, parse_number
-from tdprecision.inputs.names import AMBIGUOUS_WEIGHTS, folded, is_log_weight
+from tdprecision.inputs.names import AMBIGUOUS_WEIGHTS, POSTERIORS_WEIGHT, folded, is_log_weight
 from tdprecision.inputs.options import ReadOptions
 from tdprecision.inputs.runs import evidence
 from tdprecision.inputs.runs.run import Run
@@ -23,7 +23,6 @@ _REPEATS_DUE = 15
 _LEAST_SHIFT, _BATCHES = 0.01, 20
 _UNEVEN = 0.4  # Kish's share of effective rows. An exponential variable has 0.5.
 _MANY_CELLS = 10  # A pattern in fewer may be chance, as in a small example.
-_RESERVED = ".log_weight"  # The posterior package lets no variable have this name.
 _ZERO_AS_LOG = ("-inf", "-infinity")
 _IN_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:([.,])[0-9]{3})?|0")
 
@@ -103,7 +102,7 @@ def _are_logs(column: Column, numbers: FloatArray) -> bool:
     """
     if not is_log_weight(column.name) or not np.isfinite(numbers).any():
         return False
-    return column.name == _RESERVED or not holds_bits(numbers)
+    return column.name == POSTERIORS_WEIGHT or not holds_bits(numbers)
 
 
 def _differ_further_on(column: Column, runs: list[Run]) -> bool:
@@ -115,7 +114,7 @@ def _differ_further_on(column: Column, runs: list[Run]) -> bool:
     columns = (other for run in runs for piece in run.pieces for other in piece.having("weight"))
     pieces = [other.values for other in columns if other.name == column.name]
     numbers = np.concatenate([as_numbers(values) for values in pieces])
-    if (numbers == np.inf).any() or (column.name == _RESERVED and np.isnan(numbers).any()):
+    if (numbers == np.inf).any() or (column.name == POSTERIORS_WEIGHT and np.isnan(numbers).any()):
         return any(len(distinct_cells(values)[1]) > 1 for values in pieces)
     return _if_possible_weights(replace(column, values=numbers)) is not None
 
