@@ -23,7 +23,8 @@ def split_columns(
         # A position counts the file's columns, of which only some are left here.
         if selector.strip().isdigit() and selector not in names:
             raise ValueError(Message("given_by_position"))
-        chosen += select(file, names, [selector])
+        # In an R file, the path in front of object$column has done its work by now.
+        chosen += select(file, names, [selector if selector in names else selector.split("$")[-1]])
     rest = [k for k in range(len(names)) if k not in chosen]
     return columns_of(real, rest), columns_of(real, chosen)
 
