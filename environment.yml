@@ -9,6 +9,7 @@ dependencies:
   - jax>=0.10
   - jinja2>=3.1
   - jsonschema>=4.20
+  - markdown-it-py>=3.0
   - matplotlib>=3.9
   - numba>=0.61
   - numpy>=2.0

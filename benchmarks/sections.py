@@ -23,8 +23,8 @@ from workloads import ROOT
 
 from tdprecision.kernels.execution import available_cores
 from tdprecision.results.plots import COLOURS
-from tdprecision.study.reports.style import saved_figure
-from tdprecision.study.reports.writers import versions
+from tdprecision.study.figures.style import saved_figure
+from tdprecision.study.tables.files import versions
 
 PAGE = ROOT / "docs/benchmarks.md"
 

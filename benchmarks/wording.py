@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tdprecision.study.reports.writers import markdown
+from tdprecision.study.tables.files import markdown
 
 
 def duration(seconds: float) -> str:

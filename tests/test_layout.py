@@ -40,8 +40,11 @@ LAYERS = {
         ["sources", "methods"],
         ["config"],
         ["jobs"],
-        ["reports"],
-        ["paper", "replications", "command"],
+        ["tables"],
+        ["expected"],
+        ["paper"],
+        ["figures"],
+        ["documents", "replications", "command"],
     ],
 }
 

@@ -11,20 +11,21 @@ from scipy.sparse import csr_array
 import tdprecision as tp
 from tdprecision.kernels.execution import Execution, run_in_chunks
 from tdprecision.markov import iid
+from tdprecision.markov.algorithm1 import dirichlet_estimate, markov_model, stationary_draws
 from tdprecision.markov.algorithm1_draws import compiled
 from tdprecision.markov.algorithm1_draws import draws as algorithm1
-from tdprecision.markov.algorithm1_draws.logspace import log_gamma_variates, solve_in_logs
+from tdprecision.markov.algorithm1_draws.logspace import (
+    log_gamma_variates,
+    log_scale_draws,
+    solve_in_logs,
+)
 
 # Every Kolmogorov-Smirnov test here rejects at about 4.4 standard errors.
 ALPHA = 1e-5
 
 
 def algorithm_1(shapes, draws, seed):
-    rng = np.random.default_rng(seed)
-    matrices = np.stack([rng.dirichlet(row, draws) for row in shapes], axis=1)
-    system = matrices.transpose(0, 2, 1) - np.eye(len(shapes))
-    system[:, -1] = 1
-    return np.linalg.solve(system, np.eye(len(shapes))[-1])
+    return stationary_draws(shapes, draws, np.random.default_rng(seed))
 
 
 def thin_counts(n, seed):
@@ -57,6 +58,22 @@ def test_draws_match_a_plain_algorithm_1(n, epsilon, route, monkeypatch):
     assert stats.ks_2samp(ours, plain).pvalue.min() > ALPHA
     contrast = np.random.default_rng(4).normal(size=(n, 5))
     assert stats.ks_2samp(np.log(ours) @ contrast, np.log(plain) @ contrast).pvalue.min() > ALPHA
+
+
+def test_the_route_in_logs_matches_the_plain_algorithm_1():
+    shapes = thin_counts(6, 1) + 0.2
+    ours = log_scale_draws(shapes, 6000, np.random.default_rng(2), Execution(1, False))
+    assert stats.ks_2samp(ours, algorithm_1(shapes, 6000, 3)).pvalue.min() > ALPHA
+
+
+def test_a_default_fit_of_a_chain_is_the_plain_algorithm_1_with_its_ess():
+    """The ESS of 20,000 draws of three models has an error of 0.7%. The tolerance is 4 of those."""
+    z = tp.simulate_chain([[8, 1, 1], [2, 7, 1], [2, 2, 6]], 300, seed=1)
+    draws, ess = markov_model(z, 20_000, np.random.default_rng(1))
+    fit = tp.precision(z, draws=20_000, seed=2)
+    assert stats.ks_2samp(fit.draws, draws).pvalue.min() > ALPHA
+    assert fit.ess == pytest.approx(ess, rel=4 * 0.007 * np.sqrt(2))
+    assert fit.ess == pytest.approx(dirichlet_estimate(fit.draws).sum() - 3, rel=1e-4)
 
 
 @pytest.mark.parametrize(("method", "module"), [("markov", algorithm1), ("iid", iid)])

@@ -6,16 +6,16 @@ from tdprecision.study.config.conditions import to_json
 from tdprecision.study.config.design import read_design
 from tdprecision.study.config.plan import Plan
 from tdprecision.study.config.yaml_files import read_yaml
+from tdprecision.study.documents.study import write_for_print, write_study_page
+from tdprecision.study.figures.study import draw_figures
 from tdprecision.study.jobs.analyse import analyse_task
 from tdprecision.study.jobs.outcomes import load_studies
 from tdprecision.study.jobs.simulate import simulate_task
 from tdprecision.study.jobs.tasks import run_tasks
 from tdprecision.study.jobs.truth import truth_task
-from tdprecision.study.reports.study.figures import draw_figures
-from tdprecision.study.reports.study.page import write_page
-from tdprecision.study.reports.study.results import read_results
-from tdprecision.study.reports.study.tables import write_tables
-from tdprecision.study.reports.writers import write_provenance
+from tdprecision.study.tables.files import write_provenance
+from tdprecision.study.tables.results import read_results
+from tdprecision.study.tables.study import write_tables
 
 TASKS = {"simulate": simulate_task, "truth": truth_task, "analyse": analyse_task}
 
@@ -58,7 +58,9 @@ def results_of(outcomes_of, tmp_path):
     def write(**keys):
         outcomes = outcomes_of(**keys)
         write_tables(outcomes, tmp_path)
-        return read_results(outcomes[0].study, tmp_path)
+        results = read_results(outcomes[0].study, tmp_path)
+        write_for_print(results, tmp_path)
+        return results
 
     return write
 
@@ -88,7 +90,7 @@ def write_study(results_of, design_of, tmp_path):
         draw_figures(results, tmp_path)
         description = Plan(design_of(**keys)).describe([results.study])
         write_provenance(tmp_path / "provenance.json", description)
-        write_page(tmp_path / "summary.html", results, tmp_path)
+        write_study_page(tmp_path / "summary.html", results, tmp_path, None)
         return results
 
     return write

@@ -1,5 +1,7 @@
 """Each measure and its Monte Carlo error against normal theory and against repeated studies."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -72,7 +74,7 @@ def test_giving_no_interval_costs_what_the_bare_frequency_does(share):
     silent = Estimates(honest.truth, 0.9, *[np.where(is_silent, NAN, x) for x in (
         honest.estimate, honest.sd, honest.lower, honest.upper
     )])  # fmt: skip
-    score = measures.mean(measures.charged_scores(silent, honest.estimate))
+    score = measures.mean(measures.charged_scores(replace(silent, frequency=honest.estimate)))
     usual = measures.interval_scores(honest.lower, honest.upper, 0, 0.9).mean()
     expected = share * 20 * stats.foldnorm(0.5).mean() + (1 - share) * usual
     assert score.value == pytest.approx(expected, abs=4 * score.mcse)
@@ -84,3 +86,32 @@ def test_the_jackknife_is_that_of_leaving_each_run_out():
     found = measures.spread(values)
     assert (found.value, found.runs) == (pytest.approx(values.std()), 12)
     assert found.mcse == pytest.approx(np.sqrt(12 * np.var(left_out)))
+
+
+@pytest.mark.parametrize("measure", measures.MEASURES, ids=lambda measure: measure.name)
+def test_every_measure_keeps_its_declaration(measure):
+    """On 200 studies of an ideal method that declines a fifth of its runs, one to a column.
+
+    The stated error is that over the studies, to 4 errors of an SD and a tenth for skewness.
+    """
+    rng, shape, sd = np.random.default_rng(1), (400, 200), 0.01
+    estimate = rng.normal(0.5, sd, shape)
+    sds = np.where(rng.random(shape) < 0.2, np.nan, sd * rng.normal(1, 0.02, shape))
+    ends = estimate - 1.645 * sds, estimate + 1.645 * sds
+    found = Estimates(np.full(200, 0.5), 0.9, estimate, sds, *ends, estimate, 0.25 / sd**2)
+    result = measure.of(found)
+    assert np.array_equal(result.runs, measure.runs(found).sum(axis=0))
+    assert result.value.std() == pytest.approx(result.mcse.mean(), rel=4 / np.sqrt(400) + 0.1)
+
+    # The runs that it does not count have no say, and its units are as declared.
+    uncounted = ~measure.runs(found)
+    assert np.allclose(
+        measure.of(replace(found, estimate=estimate + uncounted)).value, result.value
+    )
+    doubled = Estimates(1 + 0 * found.truth, 0.9, 2 * estimate, 2 * sds, *np.multiply(2, ends))
+    if not measure.name.startswith("ess"):
+        scale = measure.of(replace(doubled, frequency=2 * estimate)).value / result.value
+        assert np.allclose(scale, 2 if measure.has_units else 1)
+    if measure.ideal is not None:
+        ideal = 0.9 * 0.8 if measure.ideal == measures.LEVEL else measure.ideal
+        assert result.value.mean() == pytest.approx(ideal, abs=0.05)

@@ -8,12 +8,11 @@ import pandas as pd
 import pytest
 
 from tdprecision.study.config.design import read_design
+from tdprecision.study.documents.paper import write_article
 from tdprecision.study.measures import Statistic
 from tdprecision.study.paper import comparison, published
-from tdprecision.study.paper.page.sources import SOURCES
-from tdprecision.study.paper.page.whole import write_page
 from tdprecision.study.paper.section3_mixtures import shown_runs
-from tdprecision.study.reports.writers import write_csv
+from tdprecision.study.tables.files import write_csv
 
 QUICK = ("--configfile", "config/quick.yaml")
 
@@ -59,13 +58,15 @@ OURS = "Our own contribution: a ranking of methods"
 CLOSING = ["Limits", "How to reproduce this", "References"]
 
 
-@pytest.mark.parametrize("exhibit", SOURCES)
-def test_each_exhibit_names_a_rule_code_data_and_a_file_that_exist(exhibit, root):
-    rule, code, data, file = SOURCES[exhibit]
+def test_each_exhibit_names_a_rule_code_data_and_a_file_that_exist(root):
+    page = (root / "results/replication.html").read_text(encoding="utf-8")
+    sources = set(re.findall(r"Rule (\w+); code (\S+); data: (.*?); file (\S+?)\.<", page))
+    assert len(sources) > 15
     rules = "".join(path.read_text("utf-8") for path in (root / "workflow/rules").iterdir())
-    assert f"rule {rule}:" in rules
-    named = [f"src/tdprecision/study/{code}", *re.findall(r"config/\S+", data), file]
-    assert [name for name in named if not (root / name).exists()] == []
+    for rule, code, data, file in sources:
+        assert f"rule {rule}:" in rules
+        named = [f"src/tdprecision/{code}", *re.findall(r"config/\S+", data), file]
+        assert [name for name in named if not (root / name).exists()] == []
 
 
 def titles(page):
@@ -101,7 +102,7 @@ def rewritten(root, results, tmp_path):
         shown = shown_runs(published.figure1_chains(paper))
         write_csv(tmp_path / "comparison.csv", comparison.compare(numbers, found, [], shown))
         case = read_design({"build": build}).calibration[0] if "calibration" in build else None
-        write_page(tmp_path / "page.html", results.parent / "figures", paper, build, [], case)
+        write_article(tmp_path / "page.html", results.parent / "figures", paper, build, [], case)
         return html.unescape((tmp_path / "page.html").read_text(encoding="utf-8"))
 
     return page

@@ -136,7 +136,7 @@ def test_an_edit_of_a_users_file_reruns_what_depends_on_it(project, edit):
         ("chains.py", dict.fromkeys(EVERYTHING, 2)),
         ("messages/__init__.py", dict.fromkeys(EVERYTHING, 2)),
         ("messages/on_results.py", dict.fromkeys(REPORTS, 2)),
-        ("study/reports/study/layouts.py", {"study_figures": 2}),
+        ("study/figures/layouts.py", {"study_figures": 2}),
         ("report/pages/templates/page.css", dict.fromkeys(REPORTS, 2)),
     ],
 )

@@ -15,7 +15,7 @@ from tdprecision.study.jobs.edits import note_the_start
 from tdprecision.study.jobs.recheck import recheck
 from tdprecision.study.jobs.record import reopen_changed
 from tdprecision.study.jobs.tasks import discard, reopen_unfinished
-from tdprecision.study.reports.study.leftovers import clear_leftovers
+from tdprecision.study.tables.leftovers import clear_leftovers
 
 note_the_start()
 
@@ -51,7 +51,7 @@ SCRIPTS = ROOT / "workflow/scripts"
 
 
 wildcard_constraints:
-    job=r"[0-9a-f]+",
+    job=r"[\w.-]+",
     study=r"[^/]+",
 
 
@@ -97,6 +97,7 @@ def replication_files():
     files = []
     if "paper" in design.build:
         files += plan.inputs(design.paper.values())
+        files += [*rules.healy_tables.output, *rules.heart_table.output]
         files += [*rules.paper_tables.output, *rules.paper_figures.output]
     if design.claims:
         files += plan.inputs(CLAIM_STUDIES)

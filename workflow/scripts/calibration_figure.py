@@ -5,7 +5,11 @@ from tdprecision.study.jobs.logs import logged
 
 with logged(snakemake.log[0]):
     from tdprecision.study.config.conditions import study_from
-    from tdprecision.study.reports.calibration.figure import draw_figures
+    from tdprecision.study.figures.ranking import draw_calibration
+    from tdprecision.study.tables.results import CalibrationResults
 
-    results, figures = Path(snakemake.input.tables[0]).parent, Path(snakemake.output[0]).parent
-    draw_figures(study_from(json.loads(snakemake.params.case)), results, figures)
+    case, folder = (
+        study_from(json.loads(snakemake.params.case)),
+        Path(snakemake.input.tables[0]).parent,
+    )
+    draw_calibration(CalibrationResults(case, folder), Path(snakemake.output[0]).parent)

@@ -5,9 +5,9 @@ from tdprecision.study.jobs.logs import logged
 
 with logged(snakemake.log[0]):
     from tdprecision.study.config.conditions import study_from
-    from tdprecision.study.paper.page.whole import write_page
+    from tdprecision.study.documents.paper import write_article
 
-    write_page(
+    write_article(
         Path(snakemake.output.page),
         Path(snakemake.output.page).parents[1] / "figures",
         Path(snakemake.input.published[0]).parent,

@@ -1,7 +1,8 @@
 """Every measure of how error bars perform, each defined once, with its Monte Carlo error.
 
-The studies, the calibration, the claims and the paper's tables all use these. The names are those
-of Morris, White & Crowther (2019), Statistics in Medicine 38, 2074-2102.
+To add one, write its function and add it to the end of `MEASURES`. The tables, figures, LaTeX and
+frozen files follow from that. The names are those of Morris, White & Crowther (2019), Statistics in
+Medicine 38, 2074-2102.
 
 An array has a row for each run. It has a column for each quantity, or for one quantity no second
 axis. NaN stands for a run that gave no such number. Every measure is a function of totals over the
@@ -10,8 +11,8 @@ runs, and its Monte Carlo error is the jackknife's, which leaves out one run at 
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import ndtri
@@ -41,6 +42,8 @@ class Estimates:
     Attributes:
         truth: Of each quantity. NaN if it is unknown.
         level: The nominal coverage of the intervals from `lower` to `upper`.
+        frequency: The plain estimate from the visits, which no method can influence.
+        true_ess: Of each quantity's frequency. NaN if it is unknown.
     """
 
     truth: Any
@@ -49,14 +52,45 @@ class Estimates:
     sd: FloatArray
     lower: FloatArray
     upper: FloatArray
+    frequency: Any = math.nan
+    true_ess: Any = math.nan
 
     @property
     def has_interval(self) -> BoolArray:
         return ~np.isnan(self.upper - self.lower)
 
     def of_runs(self, chosen: BoolArray) -> "Estimates":
-        arrays = (field.name for field in fields(self) if field.name not in ("truth", "level"))
-        return replace(self, **{name: getattr(self, name)[chosen] for name in arrays})
+        return self._changed(lambda values: values[chosen])
+
+    def where(self, counted: BoolArray) -> "Estimates":
+        """With NaN for the entries that are not `counted`."""
+        return self._changed(lambda values: np.where(counted, values, math.nan))
+
+    def _changed(self, change: Callable[[FloatArray], FloatArray]) -> "Estimates":
+        names, shape = ("estimate", "sd", "lower", "upper", "frequency"), np.shape(self.estimate)
+        arrays: Any = {name: change(np.broadcast_to(getattr(self, name), shape)) for name in names}
+        return replace(self, **arrays)
+
+
+# Which runs count towards a measure, for each quantity.
+Runs = Callable[[Estimates], BoolArray]
+
+
+def every_run(found: Estimates) -> BoolArray:
+    return np.ones(np.shape(found.estimate), bool)
+
+
+def with_an_sd(found: Estimates) -> BoolArray:
+    return ~np.isnan(found.sd)
+
+
+def with_an_interval(found: Estimates) -> BoolArray:
+    return found.has_interval
+
+
+def that_saw_a_change(found: Estimates) -> BoolArray:
+    """A user would not report a probability that their run never visited or never left."""
+    return (found.estimate != 0) & (found.estimate != 1)
 
 
 def jackknife(of_totals: Callable[..., Any], used: BoolArray, *terms: Any) -> Statistic:
@@ -157,6 +191,11 @@ def pooled_share(hits: BoolArray, counted: BoolArray) -> Statistic:
     return ratio_of_means((hits & counted).sum(axis=1), counted.sum(axis=1))
 
 
+def mean_coverage(found: Estimates, runs: Runs = every_run) -> Statistic:
+    """Over several quantities."""
+    return pooled_share(covers(found), runs(found))
+
+
 def width(found: Estimates) -> Statistic:
     return mean(found.upper - found.lower)
 
@@ -187,21 +226,21 @@ def interval_scores(lower: Any, upper: Any, truth: Any, level: float) -> FloatAr
     return upper - lower + 2 / (1 - level) * miss
 
 
-def charged_scores(found: Estimates, frequency: FloatArray) -> FloatArray:
+def charged_scores(found: Estimates) -> FloatArray:
     """The interval score of each run and quantity, which depends on no other method.
 
-    Where the method gave no interval, its user is left with the plain `frequency` and no error bar,
+    Where the method gave no interval, its user is left with the plain frequency and no error bar,
     and so that is scored. What remains NaN has no estimate at all, under any method.
     """
     scores = interval_scores(found.lower, found.upper, found.truth, found.level)
-    without_error_bar = interval_scores(frequency, frequency, found.truth, found.level)
+    without_error_bar = interval_scores(found.frequency, found.frequency, found.truth, found.level)
     return np.where(np.isnan(scores), without_error_bar, scores)
 
 
-def log_ess_ratios(found: Estimates, true_ess: FloatArray) -> FloatArray:
+def log_ess_ratios(found: Estimates) -> FloatArray:
     """The log of each run's ESS over the true one. An SD implies the ESS p (1 - p) / SD²."""
     with np.errstate(invalid="ignore", divide="ignore"):
-        logs = np.log(found.estimate * (1 - found.estimate) / true_ess) - 2 * np.log(found.sd)
+        logs = np.log(found.estimate * (1 - found.estimate) / found.true_ess) - 2 * np.log(found.sd)
     return np.where(np.isfinite(logs), logs, np.nan)
 
 
@@ -223,3 +262,82 @@ def _centred(values: FloatArray) -> FloatArray:
 
 def _sd_of_totals(n: Any, total: Any, squares: Any) -> Any:
     return np.sqrt(np.maximum(squares - total**2 / n, 0) / (n - 1))
+
+
+@dataclass(frozen=True)
+class Measure:
+    """How one figure of a method's performance is computed and shown.
+
+    Attributes:
+        name: That of its column. Its Monte Carlo error stands in `name`_mcse.
+        title: For the heads of tables and the axes of figures.
+        runs: Those that count.
+        ideal: The value of a sound method, if there is one. `LEVEL` stands for the intervals' own.
+        has_units: Whether it is in the quantity's units, so that a probability's and a log Bayes
+            factor's cannot be averaged.
+        is_by_level: Whether each further level of the intervals gets a column of it.
+        is_frozen: Whether `--freeze` guards it. The others follow from those that are guarded.
+    """
+
+    name: str
+    title: str
+    function: Callable[[Estimates], Statistic]
+    runs: Runs = every_run
+    ideal: float | Literal["level"] | None = None
+    has_units: bool = True
+    is_by_level: bool = False
+    is_frozen: bool = False
+
+    def of(self, found: Estimates) -> Statistic:
+        return self.function(found.where(self.runs(found)))
+
+
+LEVEL: Literal["level"] = "level"
+MEASURES = (
+    Measure("bias", "Bias", bias, ideal=0),
+    Measure("spread", "SD over runs", lambda found: spread(found.estimate), is_frozen=True),
+    Measure("rmse", "RMS error", rmse),
+    Measure("reported_sd", "Reported SD", lambda found: mean(found.sd), with_an_sd, is_frozen=True),
+    Measure("sd_ratio", "Reported / true error", sd_ratio, with_an_sd, ideal=1, has_units=False),
+    Measure(
+        "coverage",
+        "Coverage",
+        coverage,
+        ideal=LEVEL,
+        has_units=False,
+        is_by_level=True,
+        is_frozen=True,
+    ),
+    Measure("width", "Width", width, with_an_interval, is_by_level=True, is_frozen=True),
+    Measure(
+        "sd_over_spread",
+        "Reported SD / spread",
+        lambda found: sd_over_spread(found.sd, found.estimate),
+        with_an_sd,
+        ideal=1,
+        has_units=False,
+    ),
+    Measure(
+        "interval_score",
+        "Interval score",
+        lambda found: mean(charged_scores(found)),
+        is_by_level=True,
+    ),
+    Measure(
+        "ess_ratio",
+        "ESS / true ESS",
+        lambda found: ess_ratio(log_ess_ratios(found)),
+        with_an_sd,
+        ideal=1,
+        has_units=False,
+    ),
+    Measure(
+        "ess_error",
+        "RMS error of log ESS",
+        lambda found: ess_error(log_ess_ratios(found)),
+        with_an_sd,
+        ideal=0,
+        has_units=False,
+    ),
+)
+BY_NAME = {measure.name: measure for measure in MEASURES}

@@ -12,7 +12,7 @@ from tdprecision.study.config.conditions import Cell, Study
 from tdprecision.study.config.design import read_design
 from tdprecision.study.config.yaml_files import read_yaml
 from tdprecision.study.jobs.simulate import Failure, attempt
-from tdprecision.study.reports.names import factor_name
+from tdprecision.study.tables.names import factor_name
 
 
 def chains_of(

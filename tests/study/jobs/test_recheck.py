@@ -11,7 +11,7 @@ import pytest
 from tdprecision.study.config.plan import Plan
 from tdprecision.study.jobs import edits, recheck, worker
 from tdprecision.study.jobs.record import record, reopen_changed
-from tdprecision.study.reports.study.alerts import alerts
+from tdprecision.study.tables.results import alerts
 from tdprecision.study.user_code import load_function
 
 STUDY = {

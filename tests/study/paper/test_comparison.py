@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tdprecision.study.documents.paper import tone_of
+from tdprecision.study.expected.agreement import judge
 from tdprecision.study.measures import Statistic
 from tdprecision.study.paper import check, comparison, published, resampled
-from tdprecision.study.paper.page import agreement
-from tdprecision.study.paper.page.agreement import standardised
+from tdprecision.study.paper.comparison import standardised
 from tdprecision.study.paper.section3_mixtures import shown_runs
-from tdprecision.study.reports.agreement import judge
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def status_and_tone(table, known, folder):
     """What `make check` and the page make of a comparison."""
     table.to_csv(folder / "comparison.csv")
     known.to_csv(folder / "known.csv")
-    tone = agreement.tone(table.merge(known, "left"))
+    tone = tone_of(table.merge(known, "left"))
     return check.main(folder / "comparison.csv", folder / "known.csv"), tone
 
 

@@ -7,6 +7,8 @@ from tdprecision.study import project
 from tdprecision.study.config.design import read_design
 from tdprecision.study.config.plan import Plan
 from tdprecision.study.config.schema import ConfigError
+from tdprecision.study.documents.study import print_variant
+from tdprecision.study.figures.paper import draw_variant
 from tdprecision.study.paper import variants
 
 PAPER = project.FOLDER / "config/published"
@@ -17,6 +19,7 @@ def test_other_models_replace_the_papers_and_only_the_same_ones_are_compared(out
     models = {"A": ["condition"], "B": ["condition", "antitoxin"]}
     outcomes = outcomes_of(like="paper.healy", models=models, scheme="km98", **SMALL)
     variants.write_table(outcomes, 2, tmp_path, PAPER)
+    print_variant(outcomes[0].study, 2, tmp_path)
     table = pd.read_csv(tmp_path / "table2.csv")
     assert table["model"].tolist() == ["A", "B"]
     # The odds of these two are those of the paper's A and A+B, which quadrature gives.
@@ -25,7 +28,7 @@ def test_other_models_replace_the_papers_and_only_the_same_ones_are_compared(out
     text = (tmp_path / "table2.md").read_text()
     assert "Changed from the paper: " in text
     assert "(49.28)" in text
-    variants.draw_figure3(outcomes, tmp_path / "figure3", PAPER)
+    draw_variant(outcomes, tmp_path / "figure3", PAPER)
     assert "models: {A: [condition]" in (tmp_path / "figure3.svg").read_text(encoding="utf-8")
 
 
@@ -38,12 +41,14 @@ def test_other_data_are_compared_with_nothing(outcomes_of, tmp_path):
     models = {"A": ["log_dose"], "AB": ["log_dose", "strain"]}
     outcomes = outcomes_of(like="paper.healy", **data, models=models, scheme="km98", **SMALL)
     variants.write_table(outcomes, 2, tmp_path, PAPER)
+    print_variant(outcomes[0].study, 2, tmp_path)
     assert "No published value compares" in (tmp_path / "table2.md").read_text()
 
 
 def test_a_variant_of_table_3_finds_the_papers_rows_by_their_terms(outcomes_of, tmp_path):
     outcomes = outcomes_of(like="paper.heart", max_order=2, truth_tolerance=0.005, **SMALL)
     variants.write_table(outcomes, 3, tmp_path, PAPER)
+    print_variant(outcomes[0].study, 3, tmp_path)
     table = pd.read_csv(tmp_path / "table3.csv")
     assert table["published_mean"][:2].tolist() == [18.78, 11.92]
     assert table["rank_sd_markov"].notna().any()

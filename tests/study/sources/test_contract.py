@@ -8,7 +8,6 @@ from tdprecision.study import chains_of, measures
 from tdprecision.study.config.schema import ConfigError
 from tdprecision.study.jobs.simulate import read_batch
 from tdprecision.study.keys import REQUIRED
-from tdprecision.study.reports.performance import true_sizes
 from tdprecision.study.sources import source_named, source_names
 
 every_sampler = pytest.mark.parametrize("sampler", source_names())
@@ -60,7 +59,7 @@ def test_a_true_ess_is_that_of_the_spread_over_runs(sampler, thin, outcomes_of):
     targets = [("probability", model) for model in outcome.truth.leading]
     found = outcome.of_several(targets)
     spread = measures.spread(found.estimate)
-    expected = np.sqrt(found.truth * (1 - found.truth) / true_sizes(outcome, targets))
+    expected = np.sqrt(found.truth * (1 - found.truth) / outcome.true_ess(targets))
     assert (abs(spread.value - expected) < 4 * spread.mcse).all()
 
 

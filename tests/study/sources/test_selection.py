@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from tdprecision.study.project import located
-from tdprecision.study.reports.performance import performance
+from tdprecision.study.tables.performance import performance
 
 CRIME = {"sampler": "selection", "data": "config/data/uscrime.csv", "response": "y"}
 

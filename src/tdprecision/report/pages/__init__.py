@@ -3,6 +3,7 @@
 from tdprecision.report.pages.blocks import (
     Bullets,
     Code,
+    Emphasis,
     Folded,
     Link,
     Page,
@@ -22,6 +23,7 @@ from tdprecision.report.pages.svg import as_svg
 __all__ = [
     "Bullets",
     "Code",
+    "Emphasis",
     "Folded",
     "Link",
     "Page",

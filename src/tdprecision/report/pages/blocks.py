@@ -19,6 +19,12 @@ class Code:
 
 
 @dataclass(frozen=True)
+class Emphasis:
+    text: str
+    is_strong: bool = False
+
+
+@dataclass(frozen=True)
 class Link:
     text: str
     address: str
@@ -28,7 +34,7 @@ class Link:
             raise ValueError(f"A link must start with https://, and {self.address!r} does not.")
 
 
-Text = str | Sequence[str | Code | Link]
+Text = str | Sequence[str | Code | Link | Emphasis]
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,9 @@ def manifest(name: str, files: Iterable[str]) -> str:
     Snakemake takes about half a second a job to check 150 inputs, and none to check this one.
     """
     lines = {_digest_and_name(Path(file), is_ours=True) for file in files}
-    text = "".join(sorted(lines)) + _versions(*NUMERICAL_LIBRARIES, "matplotlib", "jinja2")
+    text = "".join(sorted(lines)) + _versions(
+        *NUMERICAL_LIBRARIES, "matplotlib", "jinja2", "markdown-it-py"
+    )
     path = FOLDER / f"{name}.txt"
     if not path.exists() or path.read_text(encoding="utf-8") != text:
         path.parent.mkdir(parents=True, exist_ok=True)

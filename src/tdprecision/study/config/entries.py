@@ -3,14 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tdprecision.study import keys
+from tdprecision.study import keys, measures
 from tdprecision.study.config.conditions import USUAL_LEVEL
 from tdprecision.study.config.method_choices import NAME, keys_of_methods
 from tdprecision.study.config.schema import ConfigError, did_you_mean, faults_in_keys, refuse
 from tdprecision.study.keys import REQUIRED, Key, Settings
 from tdprecision.study.sources import source_named, source_names
-
-MEASURES_TO_DRAW = ("coverage", "sd_ratio", "rmse", "spread", "bias", "width", "interval_score")
 
 _LABEL = {"type": ["string", "integer"]}
 _PAIR = {**keys.list_of(_LABEL, 2), "maxItems": 2}
@@ -26,7 +24,7 @@ _FIGURE = {
         "x": keys.TEXT,
         "panels": {**keys.list_of(keys.TEXT), "uniqueItems": True},
         "quantities": keys.list_of(_LABEL),
-        "measures": keys.list_of(keys.word(*MEASURES_TO_DRAW)),
+        "measures": keys.list_of(keys.word(*measures.BY_NAME)),
     },
 }
 _STOPPING = {

@@ -62,11 +62,11 @@ class Plan:
         # A task that several studies share belongs to the first, so that the paper's jobs stay as
         # they are whatever is added after them.
         for study in design.paper.values():
-            self._add([study])
-        self._add(design.claims)
-        self._add(design.calibration)
+            self._add([study], "paper")
+        self._add(design.claims, "claims")
+        self._add(design.calibration, "calibration")
         for study in design.studies.values():
-            self._add([study])
+            self._add([study], None)
 
     def files(self, study: Study, cell: Cell) -> dict[str, list[str]]:
         folder, truth = self._folder(cell.condition), self._truth_files(cell)
@@ -95,17 +95,21 @@ class Plan:
         needs = (need for task in self.jobs[marker] for need in task.needs)
         return list(dict.fromkeys(self._marker_of.get(need, need) for need in needs))
 
-    def _add(self, studies: Sequence[Study]) -> None:
-        """Several studies pool their chains and their truths, which are quickly made."""
+    def _add(self, studies: Sequence[Study], part: str | None) -> None:
+        """The studies of one `part` of the config feed the same tables, and so can share jobs.
+
+        They pool their chains and their truths, which are quickly made.
+        """
         pooled: dict[str, list[_Bundle]] = {"simulate": [], "truth": []}
         for study in studies:
             for rule, bundles in zip(RULES, self._bundles(study), strict=True):
                 if rule in pooled and study.shares_jobs and len(studies) > 1:
                     pooled[rule] += [(own, seconds * _SHARE_OF_MAKING) for own, seconds in bundles]
                 else:
-                    self._gather(rule, bundles, study.shares_jobs)
+                    name = f"{part}.{study.name}" if part else study.name
+                    self._gather(rule, name, bundles, study.shares_jobs)
         for rule, bundles in pooled.items():
-            self._gather(rule, bundles, shares_jobs=True)
+            self._gather(rule, str(part), bundles, shares_jobs=True)
 
     def _bundles(self, study: Study) -> tuple[list[_Bundle], ...]:
         """For each of the `RULES`: a study's tasks, by the batch or the truth that they share."""
@@ -135,7 +139,8 @@ class Plan:
                 fits.setdefault(path, ([], seconds))[0].append(fit)
         return list(chains.values()), list(truths.values()), list(fits.values())
 
-    def _gather(self, rule: str, bundles: list[_Bundle], shares_jobs: bool) -> None:
+    def _gather(self, rule: str, study: str, bundles: list[_Bundle], shares_jobs: bool) -> None:
+        """A job is named after the `study` that it serves, and after a digest of its tasks."""
         jobs: list[dict[str, Task]] = []
         room = 0.0
         for tasks, seconds in bundles:
@@ -148,7 +153,7 @@ class Plan:
             jobs[-1] |= new
             room -= seconds
         for job in jobs:
-            marker = str(self.design.work / "jobs" / rule / f"{digest(list(job))}.done")
+            marker = str(self.design.work / "jobs" / rule / f"{study}-{digest(list(job))[:8]}.done")
             self.jobs[marker] = list(job.values())
             self._marker_of |= dict.fromkeys(job, marker)
 

@@ -16,6 +16,7 @@ from tdprecision.study.jobs import store
 from tdprecision.study.jobs.receipts import does_not_repeat, read_receipt
 from tdprecision.study.jobs.truth import TrueValues, true_values
 from tdprecision.study.measures import Estimates
+from tdprecision.study.sources import source_named
 from tdprecision.study.truth.sets import Target
 
 # Two runs with so many switches agree by chance less than once in a million pairs.
@@ -93,7 +94,7 @@ class Outcome:
     def of(self, kind: str, target: str) -> Estimates:
         """One quantity in every replication."""
         found = self.of_several([(kind, target)])
-        arrays = (found.estimate, found.sd, found.lower, found.upper)
+        arrays = (found.estimate, found.sd, found.lower, found.upper, found.frequency)
         return Estimates(found.truth[0], found.level, *(array[:, 0] for array in arrays))
 
     def of_several(self, targets: Sequence[Target], level: float | None = None) -> Estimates:
@@ -103,7 +104,9 @@ class Outcome:
         estimate, *rest = (self.estimates.matrix(name, targets, level) for name in names)
         estimate = _zero_if_unvisited(estimate, targets, self._has_answer)
         truth = np.array([self.truth.of(target) for target in targets])
-        return Estimates(truth, level, estimate, *rest)
+        sd, lower, upper = rest
+        frequency, true_ess = self.frequencies(targets), self.true_ess(targets)
+        return Estimates(truth, level, estimate, sd, lower, upper, frequency, true_ess)
 
     def further(self, column: str, targets: Sequence[Target]) -> FloatArray:
         """A column that only some methods give, as (replications, targets)."""
@@ -114,6 +117,18 @@ class Outcome:
         has_chains = self.runs["models"].notna().to_numpy()
         table = self.whole if unstopped and self.whole else self.plain
         return _zero_if_unvisited(table.matrix("estimate", targets, None), targets, has_chains)
+
+    def true_ess(self, targets: Sequence[Target]) -> FloatArray:
+        """That of each model's frequency in a long run. NaN where the sampler knows none."""
+        condition, thin = self.cell.condition, self.cell.analysis.thin
+        times = source_named(condition.sampler).autocorrelation_times(condition.settings, thin)
+        if not times:
+            return np.full(len(targets), math.nan)
+        rows = condition.settings["chains"] * math.ceil(condition.settings["iterations"] / thin)
+        found = np.array(
+            [times[name] if kind == "probability" else math.nan for kind, name in targets]
+        )
+        return rows / np.where(found > 1e-9, found, math.nan)
 
     @cached_property
     def _has_answer(self) -> np.ndarray:

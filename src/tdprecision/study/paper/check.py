@@ -9,8 +9,8 @@ import sys
 
 import pandas as pd
 
+from tdprecision.study.expected.agreement import CHECKED, MATCHES, UNSTABLE
 from tdprecision.study.paper.comparison import headline, is_excused
-from tdprecision.study.reports.agreement import CHECKED, MATCHES, UNSTABLE
 
 
 def main(comparison_file: str, known_file: str) -> int:

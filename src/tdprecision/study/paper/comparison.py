@@ -1,16 +1,15 @@
-"""Our numbers against the published ones. `reports.agreement` has the rule for each kind."""
+"""Our numbers against the published ones. `expected.agreement` has the rule for each kind."""
 
 import math
 from collections.abc import Collection, Mapping
 
 import pandas as pd
 
-from tdprecision.study.measures import Statistic
-from tdprecision.study.paper.section3_mixtures import refitted_ess, trace_id
-from tdprecision.study.reports.agreement import (
+from tdprecision.study.expected.agreement import (
     CHECKED,
     COLUMNS,
     DIFFERS,
+    ERRORS,
     INPUT,
     MATCHES,
     NOT_COMPARED,
@@ -19,7 +18,20 @@ from tdprecision.study.reports.agreement import (
     central_range,
     judge,
 )
-from tdprecision.study.reports.writers import markdown
+from tdprecision.study.measures import Statistic
+from tdprecision.study.paper.section3_mixtures import refitted_ess, trace_id
+
+_PARTS = {
+    r"figure2\.markov.*sd": "Figure 2, Markov SD",
+    r"figure2\.iid.*sd": "Figure 2, i.i.d. SD",
+    r"figure2\..*coverage": "Figure 2, coverage",
+    r"table[23]\..*\.mean": "Tables, probabilities",
+    r"table[23]\..*\.sd_(?:iid|markov)": "Tables, reported SDs",
+    r"table[23]\..*\.sd": "Tables, SDs over runs",
+    r"table3\..*\.(?:rank_mean|same_rank.*|top10.*)": "Table 3, ranks and shares",
+    r"table3\..*\.rank_sd.*": "Table 3, SDs of ranks",
+    r"(?!table|figure2).*": "Text and captions",
+}
 
 
 def compare(
@@ -116,20 +128,14 @@ def _counts(table: pd.DataFrame) -> str:
     return ", ".join(f"{counts[name]} {word}" for name, word in words.items() if name in counts)
 
 
-def report(
-    table: pd.DataFrame, own_chains: pd.DataFrame, known: pd.DataFrame, changed: Collection[str]
-) -> str:
-    parts = ["# Comparison with Heck et al. (2019)\n"]
-    if changed:
-        parts.append(f"Not compared, as the settings are not the paper's: {', '.join(changed)}.\n")
-    parts += [line + "\n" for line in (headline(table), *tally(table))]
-    parts.append(
-        "A published number is reproduced if it lies between `low` and `high`. Input data must be "
-        "equal, and an unstable number is not judged. docs/replication.md gives the rules.\n"
-    )
-    differing = table[table["verdict"] == DIFFERS].merge(known, "left")
-    if len(differing):
-        shown = differing[["id", "published", "replicated", "mcse", "tried"]]
-        parts += ["## Differences\n", markdown(shown, ".4g")]
-    parts += ["## The ESS of Figure 1's own chains\n", markdown(own_chains)]
-    return "\n".join([*parts, "## All numbers\n", markdown(table, ".4g")])
+def by_part(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows of each part of the paper that has any."""
+    parts = {name: table[table["id"].str.fullmatch(ids)] for ids, name in _PARTS.items()}
+    return {name: rows for name, rows in parts.items() if len(rows)}
+
+
+def standardised(numbers: pd.DataFrame) -> pd.Series:
+    """Ours minus the paper's, on the scale on which every rule ends at ±`ERRORS`."""
+    ours, gap = numbers["replicated"], numbers["replicated"] - numbers["published"]
+    allowed = (ours - numbers["low"]).where(gap > 0, numbers["high"] - ours)
+    return ERRORS * gap / allowed

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tdprecision.study.reports.agreement import ERRORS, rounding_of
+from tdprecision.study.expected.agreement import ERRORS, rounding_of
 
 _TEXT_FILES = (".csv", ".md", ".tex", ".txt", ".html")
 _NUMBER = re.compile(r"(-?\d+\.?\d*(?:e[-+]?\d+)?)")

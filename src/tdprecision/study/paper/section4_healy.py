@@ -60,23 +60,20 @@ def exact_bayes_factor(outcome: Outcome, pair: Sequence[str]) -> float:
     return math.exp(outcome.truth.followed["log_bayes_factor", pair_name(pair)])
 
 
-def results(outcomes: Sequence[Outcome]) -> tuple[pd.DataFrame, dict[str, Statistic]]:
-    """Table 2, and all of the section's numbers by their id."""
-    rows = []
+def results(outcomes: Sequence[Outcome]) -> dict[str, Statistic]:
+    """All of the section's numbers by their id."""
     found: dict[str, Statistic] = {}
     for k, row in table1(outcomes).iterrows():
         found |= {f"table1.row{k + 1}.{c}": Statistic(row[c]) for c in ("death", "survival")}
     for name, markov, iid in samplers(outcomes):
-        own_rows, numbers = table2(markov, iid)
-        rows += own_rows
-        found |= numbers
+        found |= table2(markov, iid)[1]
         models = [("probability", model) for model in markov.truth.leading]
         gaps = markov.of_several(models).estimate - iid.of_several(models).estimate
         found[f"healy.{name}.median_markov_iid_gap"] = resampled.median(100 * abs(gaps))
         found[f"healy.{name}.median_ess"] = resampled.median(markov.runs["ess_early"])
         found[f"figure4.{name}.ess"] = found[f"healy.{name}.median_ess"]
         found |= _bayes_factors(name, markov)
-    return pd.DataFrame(rows), found
+    return found
 
 
 def _bayes_factors(name: str, markov: Outcome) -> dict[str, Statistic]:

@@ -78,14 +78,13 @@ def table3(
     return rows, found
 
 
-def results(outcomes: Sequence[Outcome]) -> tuple[pd.DataFrame, dict[str, Statistic]]:
-    """Table 3, and all of the section's numbers by their id."""
+def results(outcomes: Sequence[Outcome]) -> dict[str, Statistic]:
+    """All of the section's numbers by their id."""
     (markov,), (iid,) = pick(outcomes, "markov"), pick(outcomes, "iid")
-    rows, found = table3(markov, iid)
     shared, visited = leading_models(markov)[1], _visited(markov)
     settings, runs = markov.cell.condition.settings, markov.runs
     factors = len(build(settings).factors)
-    return pd.DataFrame(rows), found | {
+    return table3(markov, iid)[1] | {
         "heart.hierarchical_models": Statistic(
             count_hierarchical_models(factors) if factors <= 6 else math.nan
         ),

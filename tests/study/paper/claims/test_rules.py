@@ -15,7 +15,7 @@ from tdprecision.study.paper.claims.examples import (
     shift_in_sds,
     spread_ratio,
 )
-from tdprecision.study.paper.claims.thinning import thinning_table
+from tdprecision.study.paper.claims.table import thinning_table
 
 RUNS = 2000
 HIDDEN = {

@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tdprecision.report import pages
 from tdprecision.study.measures import Statistic
 from tdprecision.study.paper.claims import check
 from tdprecision.study.paper.claims.parts import ClaimPart, ClaimResult
 from tdprecision.study.paper.claims.table import CLAIMS, claim_row
-from tdprecision.study.paper.page import claims as page
 
 
 def above_one(values, error=0.1, **keys):
@@ -104,6 +102,6 @@ def test_every_claim_has_three_seeds_on_record_and_its_size_on_the_page(root):
     record = pd.read_csv(root / "config/claim_verdicts.csv")
     assert record["id"].tolist() == [claim.id for claim in CLAIMS]
     assert record[["verdict", "seed_1", "seed_2"]].notna().all(axis=None)
-    shown = html.unescape(pages.render(pages.Page("", "", [page.section(root / "results")])))
+    shown = html.unescape((root / "results/replication.html").read_text(encoding="utf-8"))
     claims = pd.read_csv(root / "results/claims.csv")
     assert [text for text in [*claims["claim"], *claims["size"]] if text not in shown] == []

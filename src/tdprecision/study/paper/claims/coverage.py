@@ -15,7 +15,6 @@ from tdprecision.study.paper.claims.parts import (
     span,
 )
 from tdprecision.study.paper.section4_healy import samplers
-from tdprecision.study.reports.performance import true_sizes
 
 _LOWEST_COVERAGE = 0.9 - CLOSE_SHARES
 _COVERS = f"coverage above {_LOWEST_COVERAGE:.0%} for each model"
@@ -99,7 +98,7 @@ def the_ess_is_accurate(studies: Studies) -> ClaimResult:
     for outcome in pick(studies["dependence"], "markov"):
         beta = outcome.cell.varied["beta"]
         if beta <= _HIGHEST_BETA:
-            (true,) = true_sizes(outcome, [("probability", outcome.truth.leading[0])])
+            (true,) = outcome.true_ess([("probability", outcome.truth.leading[0])])
             ratio = measures.mean(outcome.runs["ess"] / true)
             parts.append(
                 ClaimPart(f"At β = {beta}, the mean ESS over the true one", ratio, *CLOSE_SDS)

@@ -1,19 +1,23 @@
 """The paper's claims that we test, in its own order, and the job that writes their verdicts."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from tdprecision.study.jobs.outcomes import require_no_failure
+from tdprecision.study import measures
+from tdprecision.study.jobs.outcomes import Outcome, require_no_failure
+from tdprecision.study.paper import resampled
 from tdprecision.study.paper.claims import coverage, efficiency, error_bars, prior, refits
-from tdprecision.study.paper.claims.examples import Studies, one_cell
+from tdprecision.study.paper.claims.examples import Studies, one_cell, shift_in_sds
 from tdprecision.study.paper.claims.parts import FAILS, PASSES, UNDECIDED, ClaimPart, ClaimResult
-from tdprecision.study.paper.claims.thinning import thinning_table
-from tdprecision.study.reports.writers import with_error, write_csv, write_text
+from tdprecision.study.tables.files import write_csv, write_text
+from tdprecision.study.tables.names import with_error
+from tdprecision.study.tables.performance import with_errors
 
 
 @dataclass(frozen=True)
@@ -187,3 +191,36 @@ def _needed(part: ClaimPart) -> str:
     if math.isinf(part.low):
         return f"less than {part.high:g}"
     return f"from {part.low:g} to {part.high:g}"
+
+
+def thinning_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    """One row a sampler and `thin`, with each figure for the leading model that does worst.
+
+    The paper never thins, but nearly every log does.
+    """
+    rows = []
+    for outcome in outcomes:
+        models = [outcome.of("probability", model) for model in outcome.truth.leading]
+        ratios = [measures.sd_over_spread(found.sd, found.estimate) for found in models]
+        # Among the runs that happened to visit a model, its estimate is too high by selection.
+        always_seen = [found for found in models if not np.isnan(found.sd).any()]
+        biases = [shift_in_sds(found, found.truth) for found in always_seen or models]
+        figures = {
+            "median_ess": resampled.median(outcome.runs["ess"]),
+            "sd_ratio": _lowest(map(measures.sd_ratio, models)),
+            "bias_in_sds": max(biases, key=lambda figure: abs(figure.value)),
+            "coverage": _lowest(map(measures.coverage, models)),
+            "sd_over_spread": _lowest(ratios),
+        }
+        scheme = outcome.cell.condition.settings.get("scheme")
+        row = {
+            "sampler": scheme.upper() if scheme else "2⁶ table",
+            "thin": outcome.cell.analysis.thin,
+            "runs": len(outcome.runs),
+        }
+        rows.append(row | with_errors(**figures))
+    return pd.DataFrame(rows)
+
+
+def _lowest(figures: Iterable[measures.Statistic]) -> measures.Statistic:
+    return min(figures, key=lambda figure: figure.value)

@@ -1,0 +1,1 @@
+"""Pages and printed tables: prose from `templates/`, and numbers from the CSV files."""

@@ -1,0 +1,1 @@
+"""The figures of the paper, of the ranking and of users' studies."""

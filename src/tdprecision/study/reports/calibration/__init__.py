@@ -1,1 +1,0 @@
-"""The calibration study: every method on cases whose truth is known."""

@@ -1,1 +1,0 @@
-"""The tables, figures and page of a study that a config adds, and the check of its numbers."""

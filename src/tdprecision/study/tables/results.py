@@ -1,0 +1,176 @@
+"""The CSV files of a study or of the calibration, read back.
+
+All that is made for people starts from these.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from tdprecision.common.text import listing
+from tdprecision.study.config.conditions import Study
+from tdprecision.study.tables.files import read_csv
+from tdprecision.study.tables.names import condition_name, method_name, quantity_name
+from tdprecision.study.tables.ranking import OVER_ALL
+
+DOUBTS_APART = " | "  # Between the sentences in the column `doubts` of conditions.csv.
+_MOST_NAMED = 3
+
+GOAL = (0.85, 0.95)  # For the coverage of 90% intervals.
+BUILT_IN, RECORDED, KNOWN = "built-in", "recorded", "known posteriors"
+# The kinds of case that each of the calibration's rankings is over.
+GROUPS: dict[str, tuple[str, ...]] = {OVER_ALL: (BUILT_IN, RECORDED)} | {
+    kind: (kind,) for kind in (BUILT_IN, RECORDED, KNOWN)
+}
+GROUP_TITLES = {
+    OVER_ALL: "All cases",
+    BUILT_IN: "Built-in samplers",
+    RECORDED: "Recorded runs",
+    KNOWN: "Cases that know their posteriors",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResults:
+    """Each table gains the row's `condition`, its method's `name`, and both as its `title`.
+
+    The summary also has `quantity`.
+    """
+
+    study: Study
+    summary: pd.DataFrame
+    conditions: pd.DataFrame
+    failures: pd.DataFrame
+    ranking: pd.DataFrame
+
+    @property
+    def level(self) -> float:
+        """That of the summary's `coverage`."""
+        return self.study.cells[0].analysis.levels[0]
+
+    @cached_property
+    def has_truth(self) -> bool:
+        return bool(self.summary["truth"].notna().any())
+
+    @cached_property
+    def factors(self) -> list[str]:
+        """Those that have several levels."""
+        return [name for name in self.study.factors if self.conditions[name].nunique() > 1]
+
+    @property
+    def criterion(self) -> str:
+        """The measure by which a case is worst."""
+        return "coverage" if self.has_truth else "sd_ratio"
+
+    @cached_property
+    def worst(self) -> pd.Series | None:
+        """The summary's row with the lowest `criterion`."""
+        values = self.summary[self.criterion].dropna()
+        return self.summary.loc[values.idxmin()] if len(values) else None
+
+    @cached_property
+    def chosen(self) -> pd.DataFrame:
+        """The summary's rows for the quantities that the config chooses, or else all."""
+        wanted = [str(name) for name in self.study.figure.get("quantities", [])]
+        rows = self.summary
+        is_named = {
+            name: (rows["quantity"] == name) | (rows["target"] == name) & (rows["kind"] != "size")
+            for name in wanted
+        }
+        for name in (name for name, found in is_named.items() if not found.any()):
+            known = listing(rows["quantity"].unique().tolist())
+            raise ValueError(f"figure.quantities: {self.study.name} has no {name}. It has {known}.")
+        return rows[pd.DataFrame(is_named).any(axis=1)] if wanted else rows
+
+    def rankings(self, level: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The rows of the ranking over all conditions, and those of any single ones."""
+        rows = self.ranking[(self.ranking["level"] - level).abs() < 1e-6]
+        first = self.conditions["name"].nunique()
+        return rows[:first], rows[first:]
+
+
+@dataclass(frozen=True, eq=False)
+class CalibrationResults:
+    """`study` is any of its cases, since all have the same methods."""
+
+    study: Study
+    folder: Path
+
+    def table(self, name: str) -> pd.DataFrame:
+        """That of calibration_`name`.csv."""
+        file = f"calibration_{name}".rstrip("_") + ".csv"
+        return read_csv(self.folder / file, as_text=["case", "method"])
+
+    @cached_property
+    def rankings(self) -> dict[str, tuple[pd.DataFrame, pd.DataFrame]]:
+        """For each of the `GROUPS`: the rows of its ranking, and those of its single cases."""
+        table = self.table("ranking")
+        table["name"] = [self.study.looks[method].label for method in table["method"]]
+        overall, singles = table[table["case"] == OVER_ALL], table[table["case"] != OVER_ALL]
+        return {
+            group: (rows, singles[singles["samplers"].isin(GROUPS[group])])
+            for group, rows in overall.groupby("samplers", sort=False)
+        }
+
+    @property
+    def disclosure(self) -> str:
+        """This must stand beside every ranking on these runs, in a figure as on a page."""
+        tuned = [look.label for look in self.study.looks.values() if look.is_tuned]
+        is_ours = "are our own methods and were" if tuned[1:] else "is our own method and was"
+        return f"{' and '.join(tuned)} {is_ours} tuned on these runs. The rivals were not."
+
+
+def read_results(study: Study, folder: Path) -> StudyResults:
+    tables = {}
+    for name in ("summary", "conditions", "failures", "ranking"):
+        table = read_csv(folder / f"{name}.csv", as_text=[*study.columns, "target"])
+        rows = table[study.columns].to_dict("records")
+        table["condition"] = [condition_name(row, study.factors) for row in rows]
+        table["name"] = [method_name(row, study) for row in rows]
+        both = zip(table["condition"], table["name"], strict=True)
+        table["title"] = [", ".join(filter(None, parts)) for parts in both]
+        tables[name] = table
+    summary = tables["summary"]
+    summary["quantity"] = list(map(quantity_name, summary["kind"], summary["target"]))
+    return StudyResults(study, **tables)
+
+
+def alerts(results: StudyResults) -> Iterator[str]:
+    """What a reader must know before trusting a study's numbers."""
+    cells, name = results.conditions, results.study.name
+    with_copies = cells[cells["copies"] > 0].drop_duplicates("condition")
+    if len(with_copies):
+        first = with_copies.iloc[0]
+        place = f" with {first['condition']}" if first["condition"] else ""
+        others = f", as in {len(with_copies) - 1:,} more conditions" if len(with_copies) > 1 else ""
+        yield (
+            f"In {name}{place}, {first['copies']:,} of the {first['runs']:,} replications are "
+            f"identical to an earlier one{others}. Coverage and its error then mean nothing. A "
+            "sampler must take all its randomness from rng, and recorded runs must differ."
+        )
+    doubts = (text for own in cells["doubts"].dropna() for text in own.split(DOUBTS_APART))
+    yield from dict.fromkeys(doubts)
+    lost = cells[cells["failed"] == cells["runs"]]
+    without_chains = lost["median_models"].isna()
+    if without_chains.any():
+        conditions = _some(lost["condition"][without_chains].unique())
+        yield f"The sampler failed in every replication with {conditions}."
+    for label, rows in lost[~without_chains].groupby("name", sort=False):
+        failures = results.failures
+        is_own = (failures["name"] == label) & failures["condition"].isin(rows["condition"])
+        place = f" with {_some(rows['condition'].unique())}" if results.factors else ""
+        yield f"{label} failed in every replication{place}: {failures['error'][is_own].iloc[0]}"
+    usable = results.summary.groupby("name", sort=False)["usable"].sum()
+    for label in usable.index[usable == 0].difference(lost["name"], sort=False):
+        yield f"{label} gave no interval in any replication."
+    if cells["failed"].any():
+        failed, runs = cells["failed"].sum(), cells["runs"].sum()
+        yield f"{failed:,} of the {runs:,} runs failed. They count as misses."
+
+
+def _some(conditions: Sequence[str]) -> str:
+    rest = len(conditions) - _MOST_NAMED
+    return "; ".join(conditions[:_MOST_NAMED]) + (f"; and {rest:,} more" if rest > 0 else "")
