@@ -37,7 +37,7 @@ LAYERS = {
         ["project", "keys", "measures", "truth", "whereabouts"],
         ["user_files"],
         ["user_code"],
-        ["sources", "methods"],
+        ["sources", "methods", "user_measures"],
         ["config"],
         ["jobs"],
         ["tables"],

@@ -15,8 +15,8 @@ rule study_tables:
         reported(STUDY_RESULTS / "conditions.csv", "warnings", "{study}"),
         reported(STUDY_RESULTS / "failures.csv", "failures", "{study}"),
         reported(STUDY_RESULTS / "ranking.csv", "ranking", "{study}"),
-        [STUDY_RESULTS / name for name in ("runs.csv", "estimates.csv", "summary.md")],
-        [STUDY_RESULTS / name for name in ("summary.tex", "ranking.tex")],
+        [STUDY_RESULTS / name for name in ("means.csv", "runs.csv", "estimates.csv", "timings.csv")],
+        [STUDY_RESULTS / name for name in ("summary.md", "summary.tex", "ranking.tex")],
         provenance=reported(STUDY_RESULTS / "provenance.json", "provenance", "{study}"),
         seal=WORK / "jobs/tables/{study}.done",
     log:

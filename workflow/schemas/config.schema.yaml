@@ -48,7 +48,8 @@ $defs:
   named: {type: object, required: [name], properties: {name: {type: string}}}
   built_in:
     type: object
-    properties: {like: *fixed, level: *fixed, figure: *fixed, expected: *fixed, tolerance: *fixed}
+    properties: {like: *fixed, level: *fixed, figure: *fixed, expected: *fixed, tolerance: *fixed,
+      quantities: *fixed, measures: *fixed, reference: *fixed}
   paper_study:
     $ref: "#/$defs/built_in"
     properties:

@@ -15,4 +15,4 @@ with logged(snakemake.log[0]):
     write_tables(outcomes, folder)
     write_for_print(read_results(outcomes[0].study, folder), folder)
     write_provenance(snakemake.output.provenance, snakemake.params.studies)
-    seal_tables(folder, Path(snakemake.output.seal))
+    seal_tables(outcomes[0].study, folder, Path(snakemake.output.seal))

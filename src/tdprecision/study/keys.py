@@ -50,6 +50,11 @@ class Key:
         return isinstance(value, list | dict)
 
 
+def levels_of(values: list[Any] | dict[str, Any]) -> list[tuple[Any, Any]]:
+    """Each level of a factor as the tables show it, and its value."""
+    return list(values.items()) if isinstance(values, dict) else [(v, v) for v in values]
+
+
 def whole(least: int, most: int | None = None) -> Schema:
     if most is None:
         text = f"a whole number of at least {least}"
@@ -96,6 +101,14 @@ FUNCTION: Schema = {
     "description": "a file and a function, as in mine.py:sample",
 }
 FILES = list_of(TEXT, 0)
+GRID = mapping_of(
+    {
+        "type": ["array", "object"],
+        "minItems": 1,
+        "minProperties": 1,
+        "description": "a list of values, or a mapping that names each",
+    }
+)
 
 ITERATIONS = Key(whole(2), listed=True, role="chains", excludes="total_iterations")
 BURN_IN = Key(whole(0), 1000, listed=True, role="chains")

@@ -27,12 +27,14 @@ class Statistic:
     Attributes:
         runs: How many runs it rests on. It is 0 for an exact figure.
         sample: Its value in each run, among which one published run can be placed.
+        without_one: Its value when each run in turn is left out.
     """
 
     value: Any
     mcse: Any = 0.0
     runs: Any = 0
     sample: FloatArray | None = None
+    without_one: FloatArray | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,10 +104,26 @@ def jackknife(of_totals: Callable[..., Any], used: BoolArray, *terms: Any) -> St
         if len(used) < 2:
             return Statistic(value, value * math.nan, used.sum(axis=0))
         without_one = of_totals(*(a - b for a, b in zip(totals, summands, strict=True)))
+    return Statistic(value, _jackknife_error(without_one), used.sum(axis=0), None, without_one)
+
+
+def _jackknife_error(without_one: FloatArray) -> Any:
+    with np.errstate(invalid="ignore", over="ignore"):
         # A power of two changes no digit, and keeps the squares of huge values from overflowing.
         scale = 2.0 ** np.frexp(np.abs(without_one).max(axis=0))[1].clip(0, 1000)
-        mcse = scale * np.sqrt((len(used) - 1) * (without_one / scale).var(axis=0))
-    return Statistic(value, mcse, used.sum(axis=0))
+        return scale * np.sqrt((len(without_one) - 1) * (without_one / scale).var(axis=0))
+
+
+def mean_over_quantities(figure: Statistic, chosen: BoolArray) -> Statistic:
+    """Over those of the `chosen` quantities that have the figure and its error.
+
+    Whole runs are left out for the error, since the quantities of one run tend to err together.
+    """
+    chosen = chosen & np.isfinite(figure.value) & np.isfinite(figure.mcse)
+    if not chosen.any() or figure.without_one is None:
+        return Statistic(math.nan, math.nan)
+    error = _jackknife_error(figure.without_one[:, chosen].mean(axis=1))
+    return Statistic(figure.value[chosen].mean(), error)
 
 
 def mean(values: Any) -> Statistic:
@@ -137,7 +155,7 @@ def ratio(above: Statistic, below: Statistic) -> Statistic:
 def bias(found: Estimates) -> Statistic:
     """Its error is that of the mean estimate, so it has one even where the truth is unknown."""
     average = mean(found.estimate)
-    return Statistic(average.value - found.truth, average.mcse, average.runs)
+    return replace(average, value=average.value - found.truth, sample=None)
 
 
 def rmse(found: Estimates) -> Statistic:

@@ -8,11 +8,10 @@ import numpy as np
 
 from tdprecision.common.limits import whole_number
 from tdprecision.common.text import listing
-from tdprecision.study.config.conditions import Cell, Study
+from tdprecision.study.config.conditions import Cell, Study, factor_name
 from tdprecision.study.config.design import read_design
 from tdprecision.study.config.yaml_files import read_yaml
 from tdprecision.study.jobs.simulate import Failure, attempt
-from tdprecision.study.tables.names import factor_name
 
 
 def chains_of(

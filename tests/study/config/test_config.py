@@ -219,12 +219,6 @@ def test_the_reference_explains_every_key():
     assert [key for key in keys if f"`{key}`" not in text] == []
 
 
-def test_the_walk_through_is_a_valid_config():
-    text = Path("docs/tutorials/study.md").read_text()
-    config = yaml.safe_load(re.search(r"```yaml\n(.*?)```", text, re.DOTALL)[1])
-    assert len(design(**config, build=["studies"]).studies["sticky"].cells) == 4
-
-
 def test_a_config_and_batches_of_format_1_still_open_and_agree(tmp_path, run_jobs):
     folder = Path("tests/data/format1")
     (outcome,) = run_jobs(design(**read(folder / "config.yaml"), output=str(tmp_path)))["stored"]

@@ -76,10 +76,10 @@ def test_the_study_names_it_only_where_the_paper_or_our_own_method_is_the_subjec
     named = re.compile(rf"[\"']{method}[\"']|methods\.{method}\b")
     files = [file for file in (PACKAGE / "study").rglob("*.py") if file.stem != method]
     found = {file.name for file in files if named.search(file.read_text(encoding="utf-8"))}
-    about_the_paper = {file.name for file in (PACKAGE / "study/paper").rglob("*.py")}
+    about_the_paper = {"paper.py", *(file.name for file in (PACKAGE / "study/paper").rglob("*.py"))}
     # The config's default and the paper's pair of methods, and the calibration's prose on ours.
-    allowed = {"markov": {"entries.py", "design.py", "text.py"}, "iid": {"design.py"}}
-    allowed["calibrated"] = {"text.py", "_library.py"}  # The second names the library's method.
+    allowed = {"markov": {"entries.py", "design.py", "calibration.py"}, "iid": {"design.py"}}
+    allowed["calibrated"] = {"calibration.py", "_library.py"}
     assert found - about_the_paper == allowed.get(method, set())
 
 

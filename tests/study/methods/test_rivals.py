@@ -102,5 +102,5 @@ def test_degenerate_series():
     with pytest.raises(ValueError, match="four iterations"):
         geyer(np.array([[0.0, 1.0, 0.0]]))
     unequal = SimpleNamespace(replication=0, chains=SimpleNamespace(lengths=[10, 9]))
-    (answer,) = from_series(geyer)([unequal], None)
+    (answer,) = from_series(geyer)([unequal], SimpleNamespace(settings={}))
     assert "same length" in answer.error

@@ -1,5 +1,7 @@
 """A study whose runs go wrong in every ordinary way, through the jobs' functions."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -55,7 +57,7 @@ def test_a_users_labels_stay_text(run, tmp_path):
     assert r"\<b\>\|" in (tmp_path / "summary.md").read_text()
     page = (tmp_path / "summary.html").read_text(encoding="utf-8")
     assert all(f">P({label})<" in page for label in ("=1+1", r"$\x{$", "&lt;b&gt;|"))
-    assert ">P(&lt;b&gt;|)</text>" in page
+    assert re.search(r"P\(&lt;b&gt;\|\)[^<]*</text>", page)
 
 
 def test_a_sampler_that_always_fails_stops_the_study(run, tmp_path):

@@ -17,12 +17,17 @@ import numpy as np
 EXTRAS = ("warnings", "ranks", "true_ranks", "early_ess", "derived", "plain_bayes_factors")
 USUAL_LEVEL = 0.9
 NOT_APPLICABLE = "-"  # The value of a key in a cell where it means nothing.
-OWN_SETTING = "settings."  # Before a key of `grid`, so that it cannot hide a result's column.
+# Before a key of the sampler's `grid`, and of a method's, so that it cannot hide a result's column.
+OWN_SETTING, METHOD_SETTING = "settings.", "method."
 
 
 def digest(value: Any) -> str:
     text = json.dumps(value, sort_keys=True, default=vars)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def factor_name(column: str) -> str:
+    return column.removeprefix(OWN_SETTING if column.startswith(OWN_SETTING) else METHOD_SETTING)
 
 
 def to_json(part: Any) -> str:
@@ -85,6 +90,7 @@ class Analysis:
         thin: With k, the analysis sees the first iteration and every kth after it.
         extras: Some of the `EXTRAS`.
         stopping: The rule by which each run is cut short before the method sees it, if any.
+        quantities: The config's `models`, `sets` and `at_least`, with the chains' own labels.
     """
 
     method: MethodChoice
@@ -95,11 +101,13 @@ class Analysis:
     thin: int
     extras: list[str]
     stopping: dict[str, Any] | None = None
+    quantities: dict[str, Any] = field(default_factory=dict)
 
     @property
     def view(self) -> list[Any]:
         """All that decides what a method is shown of a condition's chains."""
-        return [self.thin, self.truth, self.bayes_factors, "derived" in self.extras, self.stopping]
+        wanted = [self.quantities, self.bayes_factors, "derived" in self.extras]
+        return [self.thin, self.truth, wanted, self.stopping]
 
 
 @dataclass(frozen=True)
@@ -112,7 +120,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Look:
+class MethodStyle:
     """How a method appears in tables and figures. `methods._base.Method` explains the fields."""
 
     label: str
@@ -137,6 +145,8 @@ class Study:
         expected: The file of numbers that the study must reproduce.
         tolerance: "exact", or "monte_carlo" if frozen numbers may move even under their own seed.
         like: The study that it starts from, and in `changes` the keys in which it differs.
+        measures: The user's own, each with its `name`, `function` and `title`.
+        reference: The method from which the ranking gives each difference, by its `method_columns`.
     """
 
     name: str
@@ -146,12 +156,14 @@ class Study:
     cells: list[Cell]
     columns: list[str]
     method_columns: list[str]
-    looks: dict[str, Look]
+    looks: dict[str, MethodStyle]
     figure: dict[str, Any] = field(default_factory=dict)
     expected: str | None = None
     tolerance: str = "exact"
     like: str | None = None
     changes: dict[str, Any] = field(default_factory=dict)
+    measures: list[dict[str, str]] = field(default_factory=list)
+    reference: dict[str, Any] | None = None
 
     @property
     def stops(self) -> bool:
@@ -185,5 +197,5 @@ def cell_from(fields: dict[str, Any]) -> Cell:
 
 def study_from(fields: dict[str, Any]) -> Study:
     cells = [cell_from(cell) for cell in fields["cells"]]
-    looks = {name: Look(**look) for name, look in fields["looks"].items()}
+    looks = {name: MethodStyle(**look) for name, look in fields["looks"].items()}
     return Study(**{**fields, "cells": cells, "looks": looks})

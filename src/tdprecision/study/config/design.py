@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from tdprecision.study import project
-from tdprecision.study.config.code import content_digest
-from tdprecision.study.config.conditions import Condition, Study, digest
+from tdprecision.study.config.conditions import Condition, Study
 from tdprecision.study.config.entries import inherited
 from tdprecision.study.config.grid import Shared, expand
-from tdprecision.study.config.method_choices import chosen_methods
+from tdprecision.study.config.method_choices import chosen_methods, one_for_each_setting
 from tdprecision.study.config.schema import ConfigError, checked
 from tdprecision.study.config.yaml_files import merged, read_yaml
 from tdprecision.study.keys import Settings
@@ -73,7 +72,9 @@ class Design:
         """By name, the user's studies that get a table of the paper's, with that table's number."""
         found = {}
         for name, study in self.studies.items():
-            can_have_one = "markov" in study.looks and study.cells[0].analysis.truth is not None
+            analysis = study.cells[0].analysis
+            has_the_papers_rows = analysis.truth is not None and not analysis.quantities
+            can_have_one = "markov" in study.looks and has_the_papers_rows
             if study.like in _TABLE_OF and can_have_one and "sampler" not in study.changes:
                 found[name] = _TABLE_OF[study.like]
         return found
@@ -87,7 +88,11 @@ def read_design(changes: Settings, root: Path = project.FOLDER) -> Design:
     """`changes` are laid over the config/config.yaml of the workflow in `root`."""
     defaults = read_yaml(root / "config/config.yaml")
     config = checked(merged(defaults, changes), root / "workflow/schemas/config.schema.yaml")
-    build, output, shared = config["build"], Path(config["output"]), Shared(int(config["seed"]))
+    build, output, shared = (
+        config["build"],
+        Path(config["output"]),
+        Shared(int(config["seed"]), Path(config["output"], "work")),
+    )
     entries = _paper_entries(config["paper"], changes.get("paper", {}))
 
     paper, changed = {}, []
@@ -173,9 +178,9 @@ def _calibration(
     """Every case gets all built-in methods and the user's. The paper's own fits are reused."""
     own = config.get("calibration_methods", [])
     if own:
-        chosen_methods(
-            own, "calibration_methods", shared.palette
-        )  # So that an error names the key.
+        # This check comes first, so that an error names the key.
+        chosen_methods(own, "calibration_methods", shared.palette)
+        own = list(one_for_each_setting(own))
     with_posteriors = [name for name in built_in_names() if built_in(name).needs_posteriors]
     counting = [name for name in built_in_names() if name not in with_posteriors]
     methods, ours = [*counting, *own], [name for name in counting if built_in(name).is_tuned]
@@ -213,7 +218,6 @@ def _own_studies(
         own: Settings = {k: v for k, v in entry.items() if k not in removed or not taken_over}
         like = origins.get(entry["like"], entry["like"]) if "like" in entry else None
         extras = [*_OWN_EXTRAS, *(["ranks"] if _TABLE_OF.get(str(like)) == 3 else [])]
-        own = _with_recording_folder(own, taken_over, config)
         if "tolerance" in own and "expected" not in own:
             raise ConfigError(f"{where}.tolerance: it applies only to a study with `expected`.")
         study = expand(own, where, shared, extras, taken_over)
@@ -229,7 +233,8 @@ def _own_studies(
 
 
 def _changes(entry: Settings, base: Settings) -> dict[str, Any]:
-    aside = ("name", "like", "batch", "expected", "tolerance", "figure", "method")
+    aside: tuple[str, ...] = ("name", "like", "batch", "expected", "tolerance", "figure", "method")
+    aside += ("measures", "reference")
     names = [name for name in {**entry, **base} if name not in aside]
     return {name: entry.get(name) for name in names if entry.get(name) != base.get(name)}
 
@@ -243,25 +248,7 @@ def _listed(
         if entry["name"].casefold() in names:
             raise ConfigError(f"{key}[{k}].name: {entry['name']} is the name of another study.")
         names.add(entry["name"].casefold())
-        yield (
-            f"{key}[{k}]",
-            entry if key == "studies" else _with_recording_folder(entry, {}, config),
-        )
-
-
-def _with_recording_folder(
-    entry: Settings, taken_over: dict[str, Any], config: Settings
-) -> Settings:
-    """A sampler's command writes into a folder that is named after all that it depends on."""
-    taken_over.pop("folder", None)
-    whole = {**entry, **taken_over}
-    if not isinstance(whole.get("command"), str):
-        return entry
-    named = whole.get("depends_on")
-    files = [project.located(str(file)) for file in named] if isinstance(named, list) else []
-    contents = content_digest(file for file in files if Path(file).is_file())
-    name = f"{digest([whole['command'], contents])}-seed{config['seed']}"
-    return {**entry, "folder": str(Path(config["output"], "work/recorded", name))}
+        yield f"{key}[{k}]", entry
 
 
 def _check_expected_files(studies: list[Study], freeze: bool) -> None:

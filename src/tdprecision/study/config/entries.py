@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tdprecision.study import keys, measures
+from tdprecision.study import keys
 from tdprecision.study.config.conditions import USUAL_LEVEL
 from tdprecision.study.config.method_choices import NAME, keys_of_methods
 from tdprecision.study.config.schema import ConfigError, did_you_mean, faults_in_keys, refuse
@@ -24,7 +24,7 @@ _FIGURE = {
         "x": keys.TEXT,
         "panels": {**keys.list_of(keys.TEXT), "uniqueItems": True},
         "quantities": keys.list_of(_LABEL),
-        "measures": keys.list_of(keys.word(*measures.BY_NAME)),
+        "measures": {**keys.list_of(keys.TEXT), "uniqueItems": True},
     },
 }
 _STOPPING = {
@@ -38,7 +38,34 @@ _STOPPING = {
         "min_chains": keys.whole(1),
     },
 }
-_GRID = keys.mapping_of({"type": ["array", "object"], "minItems": 1, "minProperties": 1})
+_QUANTITIES = {
+    "type": "object",
+    "additionalProperties": False,
+    "properties": {
+        "models": keys.list_of(_LABEL, 0),
+        "sets": keys.mapping_of(keys.list_of(_LABEL)),
+        "at_least": {
+            "type": "number",
+            "minimum": 0,
+            "exclusiveMaximum": 0.5,
+            "description": "a probability below 0.5",
+        },
+    },
+}
+_MEASURE = {
+    "type": "object",
+    "additionalProperties": False,
+    "required": ["name", "function"],
+    "properties": {
+        "name": {
+            "type": "string",
+            "pattern": "^[A-Za-z][A-Za-z0-9_]{0,39}$",
+            "description": "a name of letters, digits and _",
+        },
+        "function": keys.FUNCTION,
+        "title": keys.TEXT,
+    },
+}
 
 STUDY_KEYS = {
     "name": Key(NAME),
@@ -48,12 +75,15 @@ STUDY_KEYS = {
     "batch": Key(keys.whole(1), None),
     "chains": Key(keys.whole(1, 100_000), 1, listed=True, role="chains"),
     "total_iterations": Key(keys.whole(2), None, listed=True, excludes="iterations"),
-    "grid": Key(_GRID, {}),
+    "grid": Key(keys.GRID, {}),
     "thin": Key(keys.whole(1), 1, listed=True),
     "method": Key({}, "markov"),  # `method_choices` checks it.
     "draws": Key(keys.whole(2, 1_000_000), 5000, listed=True),
     "level": Key(_LEVELS, USUAL_LEVEL),
     "bayes_factors": Key(keys.list_of(_PAIR, 0), []),
+    "quantities": Key(_QUANTITIES, {}),
+    "measures": Key(keys.list_of(_MEASURE, 0), []),
+    "reference": Key(keys.TEXT, None),
     "stopping": Key(_STOPPING, None),
     "knows_posteriors": Key(keys.FLAG, False),
     "figure": Key(_FIGURE, {}),

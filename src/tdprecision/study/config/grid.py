@@ -2,11 +2,15 @@
 
 import itertools
 import math
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
+from tdprecision.study.config.code import content_digest
 from tdprecision.study.config.conditions import (
+    METHOD_SETTING,
     NOT_APPLICABLE,
     OWN_SETTING,
     USUAL_LEVEL,
@@ -16,12 +20,20 @@ from tdprecision.study.config.conditions import (
     MethodChoice,
     Study,
     digest,
+    factor_name,
 )
 from tdprecision.study.config.entries import STUDY_KEYS, check_entry, keys_for
-from tdprecision.study.config.method_choices import Palette, chosen_methods, keys_of_methods
-from tdprecision.study.config.schema import ConfigError, did_you_mean
-from tdprecision.study.keys import REQUIRED, Key, Settings
+from tdprecision.study.config.method_choices import (
+    ChosenMethod,
+    Palette,
+    chosen_methods,
+    keys_of_methods,
+)
+from tdprecision.study.config.outputs import Wanted, wanted_at, with_outputs
+from tdprecision.study.config.schema import ConfigError
+from tdprecision.study.keys import REQUIRED, Key, Settings, levels_of
 from tdprecision.study.methods import built_in, built_in_names
+from tdprecision.study.project import located
 from tdprecision.study.sources import source_named
 from tdprecision.study.sources._base import ChainSource
 
@@ -40,11 +52,13 @@ class Shared:
     """What all studies of a config have in common.
 
     Attributes:
+        work: The folder of the stored batches.
         truths: The job of each costly truth, by its name. `expand` adds to them.
         fits: How many the studies so far ask for, and in how many stored `batches`.
     """
 
     seed: int
+    work: Path
     truths: dict[str, Condition] = field(default_factory=dict)
     palette: Palette = field(default_factory=Palette)
     fits: int = 0
@@ -67,61 +81,65 @@ def expand(
     methods = chosen_methods(
         entry.get("method", fixed["method"]), f"{where}.method", shared.palette
     )
-    choices = [choice for choice, _ in methods]
-    axes = _axes(entry, known, choices, where)
+    axes = _axes(entry, known, methods, where)
     _check_size(axes, fixed["replications"], fixed["batch"] or source.batch, shared, where)
+    of_grids = (name for method in methods for name in method.points[0][1])
+    method_settings = [METHOD_SETTING + name for name in dict.fromkeys(of_grids)]
 
     cells: dict[str, Cell] = {}
-    conditions: dict[str, tuple[Condition, Any, list[list[str]]]] = {}
+    conditions: dict[str, tuple[Condition, Any, Wanted]] = {}
     applied: set[str] = set()
     for point, varied in _points(fixed, axes, where):
-        choice = varied.pop("method")
+        choice, levels = varied.pop("method")
+        varied |= {name: levels.get(factor_name(name), NOT_APPLICABLE) for name in method_settings}
         applied |= _set_aside_what_does_not_apply(point, varied, known, choice)
         # All methods share a point's condition, which may have to read a data file.
         place = digest([point[name] for name in (*source.keys, "chains")])
         if place not in conditions:
             try:
-                pairs = _pairs(point, source, "bayes_factors" in own)
-                conditions[place] = *_condition(point, source, shared), pairs
+                condition, truth = _condition(point, source, shared)
+                wanted = wanted_at(point, source, truth, "bayes_factors" in own)
+                conditions[place] = condition, truth, wanted
             except (ValueError, OSError) as error:
                 raise ConfigError(f"{where}: {error}") from None
-        condition, truth, pairs = conditions[place]
-        cell = Cell(condition, _analysis(point, choice, truth, pairs, extras), varied)
+        condition, truth, wanted = conditions[place]
+        cell = Cell(condition, _analysis(point, choice, truth, wanted, extras), varied)
         cells.setdefault(digest([varied, choice.name]), cell)
     for name in own.keys() - applied:
         cause = known[name].only or f"only the method {_method_with(name)} uses it"
         raise ConfigError(f"{where}.{name}: {cause}.")
 
+    of_methods = [name for name in axes if name in ("method", *keys_of_methods())]
     study = Study(
         name=entry["name"],
         replications=fixed["replications"],
         batch=fixed["batch"] or source.batch,
         shares_jobs="batch" not in own,
         cells=list(cells.values()),
-        columns=list(axes),
-        method_columns=[name for name in axes if name in ("method", *keys_of_methods())],
-        looks={choice.name: look for choice, look in methods},
+        columns=[*axes, *method_settings],
+        method_columns=[*of_methods, *method_settings],
+        looks={method.name: method.style for method in methods},
         expected=fixed["expected"],
         tolerance=fixed["tolerance"],
     )
-    return replace(study, figure=_figure(fixed["figure"], study.factors, where))
+    return with_outputs(study, fixed, "reference" in own, where)
 
 
 def _axes(
-    entry: Settings, known: Mapping[str, Key], choices: list[MethodChoice], where: str
+    entry: Settings, known: Mapping[str, Key], methods: list[ChosenMethod], where: str
 ) -> dict[str, Axis]:
     """In the order of the entry, after those of `grid`. The method is always one."""
     axes = {}
     for name, values in entry.get("grid", {}).items():
         if name in entry.get("settings", {}):
             raise ConfigError(f"{where}.grid.{name}: this name is also set outside the grid.")
-        axes[OWN_SETTING + name] = _levels(values)
-    by_method = [(choice, choice.name) for choice in choices]
+        axes[OWN_SETTING + name] = levels_of(values)
+    by_method = [(point, method.name) for method in methods for point in method.points]
     for name, value in entry.items():
         if name == "method" and isinstance(value, list):
             axes[name] = by_method
         elif known[name].is_axis(value):
-            axes[name] = [(_whole(shown), _whole(level)) for shown, level in _levels(value)]
+            axes[name] = [(_whole(shown), _whole(level)) for shown, level in levels_of(value)]
     return axes | {"method": by_method}
 
 
@@ -145,10 +163,6 @@ def _check_size(
             f"{where}: the config needs {shared.batches:,} stored batches, and the limit is "
             f"{MAX_BATCHES:,}. Raise batch."
         )
-
-
-def _levels(values: list[Any] | dict[str, Any]) -> Axis:
-    return list(values.items()) if isinstance(values, dict) else [(v, v) for v in values]
 
 
 def _whole(value: Any) -> Any:
@@ -210,6 +224,8 @@ def _method_with(key: str) -> str:
 
 def _condition(point: Settings, source: ChainSource, shared: Shared) -> tuple[Condition, Any]:
     """The condition of a point, and its true probabilities or the name of their job."""
+    if point.get("command"):
+        point = _with_its_recording(point, shared)
     sampler, problem = point["sampler"], source.problem(point)
     own = {**source.keys, "chains": STUDY_KEYS["chains"]}
 
@@ -227,49 +243,37 @@ def _condition(point: Settings, source: ChainSource, shared: Shared) -> tuple[Co
     return condition, shared.truths.setdefault(job.name, job).name
 
 
-def _pairs(point: Settings, source: ChainSource, must_exist: bool) -> list[list[str]]:
-    pairs = []
-    for pair in point["bayes_factors"]:
-        try:
-            pairs.append([source.label(point, str(model)) for model in pair])
-        except ValueError as error:
-            if must_exist:
-                raise ValueError(f"bayes_factors: {error}") from None
-    return pairs
+def _with_its_recording(point: Settings, shared: Shared) -> Settings:
+    """An outside sampler's command gets its settings, and a folder named after its inputs."""
+    command = point["command"]
+    for name, value in point["settings"].items():
+        if name in ("folder", "seed"):
+            raise ValueError(f"the workflow fills in {{{name}}}, so no setting can have that name.")
+        if f"{{{name}}}" not in command:
+            raise ValueError(f"command must hold {{{name}}}, or that setting would change nothing.")
+        command = command.replace(f"{{{name}}}", shlex.quote(str(value)))
+    files = map(located, point["depends_on"])
+    contents = content_digest(file for file in files if Path(file).is_file())
+    folder = shared.work / "recorded" / f"{digest([command, contents])}-seed{shared.seed}"
+    return {**point, "command": command, "folder": str(folder)}
 
 
 def _analysis(
-    point: Settings, choice: MethodChoice, truth: Any, pairs: list[list[str]], extras: Sequence[str]
+    point: Settings, choice: MethodChoice, truth: Any, wanted: Wanted, extras: Sequence[str]
 ) -> Analysis:
     settings = {**{name: point[name] for name in _keys_of(choice)}, **choice.settings}
     is_built_in = choice.form == "built_in"
     makes_draws = built_in(choice.code).makes_draws if is_built_in else choice.form == "draws"
     # The usual level leads, so that a list of levels leaves the summary's `coverage` as it is.
     levels = point["level"] if isinstance(point["level"], list) else [point["level"]]
-    levels = sorted(levels, key=lambda level: level != USUAL_LEVEL)
-    draws = point["draws"] if makes_draws else 0
-    choice = replace(choice, settings=settings)
     return Analysis(
-        choice, draws, levels, pairs, truth, point["thin"], list(extras), point["stopping"]
+        method=replace(choice, settings=settings),
+        draws=point["draws"] if makes_draws else 0,
+        levels=sorted(levels, key=lambda level: level != USUAL_LEVEL),
+        bayes_factors=wanted.bayes_factors,
+        truth=truth,
+        thin=point["thin"],
+        extras=list(extras),
+        stopping=point["stopping"],
+        quantities=wanted.quantities,
     )
-
-
-def _figure(figure: Settings, factors: list[str], where: str) -> dict[str, Any]:
-    """With each factor under the name of its column."""
-    column = {name.removeprefix(OWN_SETTING): name for name in factors} | {n: n for n in factors}
-
-    def factor(name: str) -> str:
-        if name not in column:
-            raise ConfigError(
-                f"{where}.figure: {name} is no key that varies.{did_you_mean(name, column)}"
-            )
-        return column[name]
-
-    found = dict(figure)
-    if "x" in figure:
-        found["x"] = factor(figure["x"])
-    if "panels" in figure:
-        found["panels"] = [factor(name) for name in figure["panels"]]
-        if found.get("x") in found["panels"]:
-            raise ConfigError(f"{where}.figure: {figure['x']} cannot make both x and the panels.")
-    return found

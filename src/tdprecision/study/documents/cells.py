@@ -1,36 +1,16 @@
-"""Tables as text: their cells, and their rows in Markdown and LaTeX."""
+"""Tables as text: their cells, and their rows in Markdown."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 
-from tdprecision.common.text import for_latex, for_markdown
+from tdprecision.common.text import for_markdown
 from tdprecision.study.measures import BY_NAME
 from tdprecision.study.tables.names import HUGE, with_error
 
 ROWS_ON_A_PAGE = 45
-# The LaTeX of the columns of the paper's tables.
-PAPER_HEADS = {
-    "sampler": "Sampler",
-    "model": "Model",
-    "number": r"\#",
-    "mean": r"$\mathrm{Mean}(\hat\pi)$",
-    "sd": r"$\mathrm{SD}(\hat\pi)$",
-    "sd_iid": r"$\overline{\mathrm{SD}}_\mathrm{iid}$",
-    "sd_markov": r"$\overline{\mathrm{SD}}_\mathrm{Markov}$",
-    "exact": r"$\pi$",
-    "rank_mean": r"$\mathrm{Mean}(\tau)$",
-    "rank_sd": r"$\mathrm{SD}(\tau)$",
-    "rank_sd_markov": r"$\overline{\mathrm{SD}(\tau)}$",
-    "same_rank": r"$\tau = \#$",
-    "same_rank_markov": r"$\overline{P(\tau = \#)}$",
-    "top10": r"$\tau \leq 10$",
-    "top10_markov": r"$\overline{P(\tau \leq 10)}$",
-    "runs": "Runs",
-    "runs_in_top10": "In top 10",
-}
 
 
 def with_errors(
@@ -56,6 +36,11 @@ def ranking_table(rows: pd.DataFrame, form: str = "{} ± {}") -> pd.DataFrame:
             head = BY_NAME[column].title if column in BY_NAME else "Behind the best"
             table[head] = with_errors(rows, column, form)
     table["Behind the best"][0] = "-"
+    if "from_reference" in rows:
+        pairs = zip(with_errors(rows, "from_reference", form), rows["is_reference"], strict=True)
+        table["From the reference"] = [
+            "-" if is_reference else cell for cell, is_reference in pairs
+        ]
     return pd.DataFrame(table)
 
 
@@ -77,37 +62,13 @@ def text_rows(table: pd.DataFrame, digits: str, escape: Callable[[Any], Any]) ->
 
 
 def markdown_table(table: pd.DataFrame, digits: str) -> str:
-    rule = ["--:" if _holds_figures(values) else ":--" for _, values in table.items()]
+    rule = ["--:" if holds_figures(values) else ":--" for _, values in table.items()]
     cells = text_rows(table, digits, lambda cell: for_markdown(getattr(cell, "text", cell)))
     rows = [[for_markdown(name) for name in table], rule, *cells]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
-def latex_table(
-    table: pd.DataFrame, digits: str, heads: Mapping[str, str], titles: Sequence[str] = ()
-) -> str:
-    """A booktabs tabular, or a longtable if it would not fit a page.
-
-    `heads` holds LaTeX for the columns that have a symbol. `titles` has one for each row, which
-    gets a line of its own where it changes.
-    """
-    align = "".join("r" if _holds_figures(values) else "l" for _, values in table.items())
-    head = " & ".join(heads.get(name, for_latex(name)) for name in table)
-    lines = []
-    for k, row in enumerate(text_rows(table, digits, for_latex)):
-        if titles and titles[k] and (k == 0 or titles[k] != titles[k - 1]):
-            title = rf"\multicolumn{{{len(row)}}}{{l}}{{\emph{{{for_latex(titles[k])}}}}}"
-            lines.append(rf"\addlinespace {title} \\*")
-        # Without the braces, a leading [ or * would be read as an option of the line break above.
-        lines.append("{}" * row[0].startswith(("[", "*")) + " & ".join(row) + r" \\")
-    is_long = len(lines) > ROWS_ON_A_PAGE
-    kind = "longtable" if is_long else "tabular"
-    top = [rf"\begin{{{kind}}}{{{align}}}", r"\toprule", head + r" \\", r"\midrule"]
-    bottom = [r"\bottomrule", rf"\end{{{kind}}}", ""]
-    return "\n".join([*top, *[r"\endhead"] * is_long, *lines, *bottom])
-
-
-def _holds_figures(values: pd.Series) -> bool:
+def holds_figures(values: pd.Series) -> bool:
     """Numbers align right, and so do figures with their errors, as in 0.9 ± 0.1 or 0.9 (0.1)."""
     if pd.api.types.is_numeric_dtype(values):
         return True

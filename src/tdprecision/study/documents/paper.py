@@ -16,7 +16,8 @@ from tdprecision.report.wording.sentences import CITATION
 from tdprecision.study.config.conditions import Study
 from tdprecision.study.config.yaml_files import read_yaml
 from tdprecision.study.documents import calibration
-from tdprecision.study.documents.cells import PAPER_HEADS, latex_table, with_errors
+from tdprecision.study.documents.cells import with_errors
+from tdprecision.study.documents.latex import PAPER_HEADS, latex_table
 from tdprecision.study.documents.render import write_markdown, write_page
 from tdprecision.study.expected.agreement import DIFFERS, ERRORS, NOT_COMPARED, UNSTABLE
 from tdprecision.study.figures.paper import EDGE, TIGHT, draw_differences

@@ -41,7 +41,13 @@ Body = Callable[[], str]  # What stands between `{% call %}` and `{% endcall %}`
 
 
 def write_markdown(path: Path, template: str, **values: Any) -> None:
-    text = _filled(template, _Exhibits(None), values)
+    lines = _filled(template, _Exhibits(None), values).split("\n")
+    # A template breaks its lines wherever a value stands, so each paragraph is joined again.
+    for token in reversed(_PARSER.parse("\n".join(lines))):
+        if token.type == "paragraph_open" and token.level == 0 and token.map:
+            first, last = token.map
+            lines[first:last] = [" ".join(line.strip() for line in lines[first:last])]
+    text = "\n".join(lines)
     write_text(path, re.sub(r"\n{3,}", "\n\n", text).strip() + "\n")
 
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,21 +11,24 @@ import pandas as pd
 from scipy.special import bdtr
 
 from tdprecision.report.pages import TableCell
-from tdprecision.study.config.conditions import Study
+from tdprecision.study.config.conditions import Study, factor_name
 from tdprecision.study.documents.cells import (
-    PAPER_HEADS,
     ROWS_ON_A_PAGE,
-    latex_table,
     ranking_table,
     with_errors,
 )
+from tdprecision.study.documents.latex import (
+    PAPER_HEADS,
+    as_comment,
+    latex_table,
+    within_margins,
+    write_latex,
+)
 from tdprecision.study.documents.render import write_markdown, write_page
-from tdprecision.study.measures import BY_NAME
+from tdprecision.study.measures import Measure
 from tdprecision.study.tables.files import read_csv, write_text
 from tdprecision.study.tables.names import (
     PUBLISHED,
-    condition_name,
-    factor_name,
     percent,
     what_changed,
 )
@@ -37,7 +39,13 @@ _FALSE_ALARMS = 0.01  # The chance that a study of sound intervals is said to fa
 _ENOUGH_RUNS = 100  # With fewer, a coverage of 80% would seldom be found short.
 _MOST_OPEN_TABLES, _MOST_TABLES = 8, 60
 _IN_BRACKETS = "{} ({})"
-_FACTORS_IN_COLUMNS = 2  # More would push the figures off the page, so those get a line above them.
+_MOST_LEVELS = 12  # Of a factor whose levels each get rows in a long study's printed table.
+_SHORT = {
+    "Interval score": "Score",
+    "Behind the best": "Behind",
+    "ESS / true ESS": "ESS ratio",
+    "RMS error of log ESS": "Log ESS error",
+}
 
 
 def write_study_page(path: Path, results: StudyResults, figures: Path, table: int | None) -> None:
@@ -48,30 +56,22 @@ def write_study_page(path: Path, results: StudyResults, figures: Path, table: in
 
 
 def write_for_print(results: StudyResults, folder: Path) -> None:
-    write_markdown(folder / "summary.md", "study.md", **_values(results), variant=None)
-    printed = _printed(results)
-    table = printed.table.drop(columns=[factor_name(name) for name in printed.outer_factors])
-    _write_latex(
-        folder / "summary.tex", printed.caption, latex_table(table, "g", {}, printed.titles)
+    values = _values(results)
+    write_markdown(folder / "summary.md", "study.md", **values, variant=None)
+    printed = values["printed"]
+    write_latex(
+        folder / "summary.tex", printed.caption, within_margins(printed.table, printed.labels)
     )
     tables = []
     for level in results.study.cells[0].analysis.levels:
         overall, _ = results.rankings(level)
         if len(overall):
-            table = _with_errors_beneath(ranking_table(overall, _IN_BRACKETS))
-            tables.append(
-                latex_table(table, "g", _SHORT, [f"{percent(level)}% intervals"] * len(table))
+            table = _with_errors_beneath(ranking_table(overall, _IN_BRACKETS)).rename(
+                columns=_SHORT
             )
+            tables.append(within_margins(table, 1, f"{percent(level)}% intervals"))
     caption = "The methods by interval score. Monte Carlo errors stand in brackets."
-    _write_latex(folder / "ranking.tex", caption, "\\par\n".join(tables))
-
-
-_SHORT = {
-    "Interval score": "Score",
-    "Behind the best": "Behind",
-    "ESS / true ESS": "ESS ratio",
-    "RMS error of log ESS": "Log ESS error",
-}
+    write_latex(folder / "ranking.tex", caption, "\\par\n".join(tables))
 
 
 def print_variant(study: Study, number: int, folder: Path) -> None:
@@ -81,7 +81,7 @@ def print_variant(study: Study, number: int, folder: Path) -> None:
     write_markdown(folder / f"table{number}.md", "variant.md", study=study, variant=variant)
     remark = " The published values stand in brackets." * variant["is_paired"]
     table = latex_table(variant["table"], ".2f", PAPER_HEADS)
-    write_text(folder / f"table{number}.tex", _comment(variant["changes"] + remark) + table)
+    write_text(folder / f"table{number}.tex", as_comment(variant["changes"] + remark) + table)
 
 
 def _variant(study: Study, number: int, folder: Path) -> dict[str, Any]:
@@ -140,37 +140,49 @@ def _estimates(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, bool]
 
 @dataclass(frozen=True, eq=False)
 class PrintedSummary:
-    """In LaTeX, the `outer_factors` leave the `table`, and head its rows as their `titles`."""
+    """The first so many `labels` columns of the `table` say whose row it is."""
 
     table: pd.DataFrame
+    labels: int
     caption: str
-    outer_factors: list[str]
-    titles: list[str]
 
 
 def _printed(results: StudyResults) -> PrintedSummary:
-    """Each method's worst quantity stands for all, where the whole would not fit a page."""
-    rows, which = results.chosen, "One row for each condition, method and quantity."
-    if len(rows) > ROWS_ON_A_PAGE and "quantities" not in results.study.figure:
-        lowest = rows[results.criterion].fillna(math.inf)
-        rows = rows.loc[lowest.groupby(rows["title"], sort=False).idxmin()]
-        which = "For each condition and method, the worst quantity."
-    rows = rows.iloc[pd.factorize(rows["condition"])[0].argsort(kind="stable")]
-    table = {factor_name(name): rows[name].tolist() for name in results.factors}
-    table |= {"Method": rows["name"].tolist(), "Quantity": rows["quantity"].tolist()}
-    with_truth, without = (
-        ["rmse", "sd_ratio", "coverage", "width"],
-        ["spread", "reported_sd", "sd_ratio"],
-    )
-    for name in with_truth if results.has_truth else without:
-        table[BY_NAME[name].title] = with_errors(rows, name, _IN_BRACKETS)
-    caption = (
-        f"{which} Intervals are {percent(results.level)}%, from {results.study.replications:,} "
-        "replications. Monte Carlo errors stand in brackets."
-    )
-    outer = results.factors[:-_FACTORS_IN_COLUMNS]
-    titles = [condition_name(row, outer) for row in rows.to_dict("records")]
-    return PrintedSummary(pd.DataFrame(table), caption, outer, titles)
+    """A row for each condition and method. If those would fill over a page, each factor's means."""
+    usual = ("rmse", "sd_ratio", "coverage", "width")
+    shown = results.measures(*usual if results.has_truth else ("spread", "reported_sd", "sd_ratio"))
+    rows = results.means
+    about = [results.what_the_means_are_over(), results.what_leaves_out_bayes_factors(shown)]
+    if len(rows) <= ROWS_ON_A_PAGE or not results.factors:
+        rows = rows.iloc[pd.factorize(rows["condition"])[0].argsort(kind="stable")]
+        labels = {factor_name(name): rows[name].tolist() for name in results.factors}
+    else:
+        rows = _by_each_factor(results, shown)
+        labels = {"Conditions": rows["condition"].tolist()}
+        about.append("Each row also averages over its conditions, and means.csv has every one.")
+    heads = [*labels, "Method", *(measure.title for measure in shown)]
+    figures = (with_errors(rows, measure.name, _IN_BRACKETS) for measure in shown)
+    table = pd.DataFrame(zip(*labels.values(), rows["name"], *figures, strict=True), columns=heads)
+    about += [
+        f"Intervals are {percent(results.level)}%, from {results.study.replications:,}",
+        "replications. Monte Carlo errors stand in brackets.",
+        results.worst_case(shown),
+    ]
+    return PrintedSummary(table, len(labels) + 1, " ".join(filter(None, about)))
+
+
+def _by_each_factor(results: StudyResults, shown: list[Measure]) -> pd.DataFrame:
+    """The means over all conditions, and then over those of each level, as far as two pages go."""
+    blocks = [results.averaged(["name"], shown).assign(condition="all")]
+    for factor in results.factors:
+        rows = results.averaged([factor, "name"], shown)
+        rows = rows.iloc[pd.factorize(rows[factor])[0].argsort(kind="stable")]
+        if (
+            rows[factor].nunique() <= _MOST_LEVELS
+            and sum(map(len, [*blocks, rows])) <= 2 * ROWS_ON_A_PAGE
+        ):
+            blocks.append(rows.assign(condition=f"{factor_name(factor)} = " + rows[factor]))
+    return pd.concat(blocks)
 
 
 def _with_errors_beneath(table: pd.DataFrame) -> pd.DataFrame:
@@ -183,13 +195,3 @@ def _with_errors_beneath(table: pd.DataFrame) -> pd.DataFrame:
             dict.fromkeys(row, "") | {name: error for name, (_, _, error) in parts.items()}
         )
     return pd.DataFrame(lines, columns=table.columns)
-
-
-def _write_latex(path: Path, caption: str, table: str) -> None:
-    start = r"\begingroup\scriptsize\setlength{\tabcolsep}{3pt}\noindent"
-    comment = _comment(caption + " It needs booktabs and longtable.")
-    write_text(path, f"{comment}{start}\n{table}\\par\\endgroup\n")
-
-
-def _comment(text: str) -> str:
-    return "".join(f"% {line}\n" for line in textwrap.wrap(text, 96))

@@ -103,7 +103,7 @@ def _by_monte_carlo(study: Study, entry: StatedNumber, ours: Statistic, count: i
     theirs = {
         "id": condition_name(entry.key | {"measure": entry.measure}, [*entry.key, "measure"]),
         "published": repr(float(entry.value)),
-        "rule": "proportion" if entry.measure.startswith("coverage") else "statistic",
+        "rule": "proportion" if numbers.is_share(entry.measure) else "statistic",
         "sd": "" if entry.mcse is None else repr(float(entry.mcse)),
         "runs": entry.runs,
     }

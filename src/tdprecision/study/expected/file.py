@@ -17,7 +17,7 @@ import pandas as pd
 
 from tdprecision.common.text import counted, for_spreadsheet
 from tdprecision.inputs.data_files import number_column, read_table
-from tdprecision.study.config.conditions import Study
+from tdprecision.study.config.conditions import Study, factor_name
 from tdprecision.study.config.schema import did_you_mean
 from tdprecision.study.expected.numbers import (
     key_columns,
@@ -26,7 +26,6 @@ from tdprecision.study.expected.numbers import (
     statistic,
 )
 from tdprecision.study.tables.files import write_csv
-from tdprecision.study.tables.names import factor_name
 
 _STAMP = "frozen_with"
 _NUMBERS = ("measure", "value", "mcse", "runs", _STAMP)

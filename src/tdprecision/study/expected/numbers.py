@@ -66,6 +66,11 @@ def needs_interval(measure: str) -> bool:
     return declared is not None and declared.runs is not measures.every_run
 
 
+def is_share(measure: str) -> bool:
+    declared = _declared(measure)
+    return declared is not None and declared.ideal == measures.LEVEL
+
+
 def _declared(column: str) -> Measure | None:
     """The measure of a column such as coverage or coverage_95."""
     return measures.BY_NAME.get(re.sub(r"_[\d.]+$", "", column))
@@ -77,6 +82,7 @@ def numbers_to_freeze(study: Study, folder: Path) -> Iterator[tuple[Record, str]
     if summary["truth"].isna().all():
         summary = summary.groupby([*study.columns, "kind"], sort=False).head(_SURELY_FOLLOWED)
     frozen = ["mean", *(name for name in summary if (one := _declared(name)) and one.is_frozen)]
+    frozen += [measure["name"] for measure in study.measures]
     found = [(row, measure) for row in summary.to_dict("records") for measure in frozen]
     found += [(row, "interval_score") for row in ranking_rows(study, folder)]
     for row, measure in found:

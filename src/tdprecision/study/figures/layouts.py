@@ -18,8 +18,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from tdprecision.common.text import for_plot
+from tdprecision.study.config.conditions import factor_name
 from tdprecision.study.figures.style import GREY, marks_of, saved_figure
-from tdprecision.study.tables.names import condition_name, factor_name
+from tdprecision.study.tables.names import condition_name
 from tdprecision.study.tables.results import StudyResults
 
 _COLUMNS, _ROWS = 4, 6  # Of panels that stay legible on a page.
@@ -50,17 +51,11 @@ class FigureLayout:
 
 @dataclass(frozen=True, eq=False)
 class Plotted:
-    """One measure. `rows` have the factors, `name`, `y`, `low` and `high`.
-
-    Attributes:
-        target: The value that is right, which gets a line.
-        ringed: The index of the row to point out.
-    """
+    """One measure. `rows` have the factors, `name`, `y`, `low` and `high`. `target` gets a line."""
 
     title: str
     rows: pd.DataFrame
     target: float | None = None
-    ringed: Any = None
     is_log: bool = False
 
 
@@ -175,8 +170,6 @@ def _panels(
             x = own[layout.x].map(ticks).astype(float) + shift
             axes.vlines(x, own["low"], own["high"], color=style["color"], lw=0.7)
             axes.plot(x, own["y"], **style)
-            if measure.ringed in own.index:
-                _ring(axes, x[measure.ringed], own["y"][measure.ringed])
         _scale(axes, measure)
         is_lowest = row + 1 == len(grid) or column >= len(grid[row + 1])
         slanted: Any = {"rotation": 40, "ha": "right"} if is_crowded else {}
@@ -185,7 +178,7 @@ def _panels(
         if is_lowest and layout.x != "name":
             axes.set_xlabel(for_plot(factor_name(layout.x)))
         if column == 0:
-            axes.set_ylabel(measure.title)
+            axes.set_ylabel(_axis_title(measure))
         if row == 0 or has_one_measure:
             axes.set_title(title, size=8)
 
@@ -214,12 +207,8 @@ def _nested_loops(
             y, places = np.full(len(order), np.nan), order.get_indexer(codes(own))
             y[places] = own["y"]
             axes.stairs(y, edges, baseline=None, color=style["color"], ls=style["ls"], lw=0.7)
-            if measure.ringed in own.index:
-                _ring(
-                    axes, places[own.index.get_loc(measure.ringed)] + 0.5, own["y"][measure.ringed]
-                )
         _scale(axes, measure)
-        axes.set_ylabel(measure.title)
+        axes.set_ylabel(_axis_title(measure))
         axes.tick_params(bottom=False)
     for k, name in enumerate(factors):
         rise = 0.45 * order.get_level_values(k) / max(len(levels[name]) - 1, 1)
@@ -230,8 +219,8 @@ def _nested_loops(
     key.set_axis_off()
 
 
-def _ring(axes: Axes, x: float, y: float) -> None:
-    axes.plot(x, y, "o", ms=9, mfc="none", mec="#CC0000", mew=0.9, clip_on=False)
+def _axis_title(measure: Plotted) -> str:
+    return textwrap.fill(for_plot(measure.title, 66), 22)
 
 
 def _scale(axes: Axes, measure: Plotted) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 from tdprecision.common.text import for_plot
 from tdprecision.study.config.conditions import Study
 from tdprecision.study.figures.style import GREY, marks_of, saved_figure
+from tdprecision.study.tables.names import method_name
 from tdprecision.study.tables.ranking import TIE
 from tdprecision.study.tables.results import GOAL, GROUP_TITLES, CalibrationResults
 from tdprecision.study.tables.standings import ERRORS
@@ -27,10 +28,11 @@ def draw_ranking(
                 0.5, 0.5, "Methods can be ranked only where the truth is known.", ha="center"
             )
             return
+        gap = "from_reference" if study.reference else "difference"
         grid = figure.subplots(len(blocks), 3, sharey="row", sharex="col", squeeze=False)
         for panels, (title, (overall, singles)) in zip(grid, blocks.items(), strict=True):
             rows = overall.to_dict("records")
-            for axes, column in zip(panels, ("difference", "coverage", "width"), strict=True):
+            for axes, column in zip(panels, (gap, "coverage", "width"), strict=True):
                 for y, row in enumerate(rows):
                     look = study.looks[row["method"]]
                     own = singles[column][singles["name"] == row["name"]]
@@ -46,8 +48,16 @@ def draw_ranking(
         # A method that ignores autocorrelation can be a hundred times further behind than the next.
         grid[0, 0].set_xscale("symlog", linthresh=0.1, linscale=0.5)
         grid[0, 0].xaxis.set_major_formatter("{x:g}")
-        grid[0, 0].set_xlim(-0.03, max(0.1, 1.5 * grid[0, 0].dataLim.x1))
-        heads = ("Interval score behind the best", "Coverage", "Width, in true errors")
+        ends = [end for axes in grid[:, 0] for end in axes.dataLim.intervalx]
+        grid[0, 0].set_xlim(
+            min(-0.03, 1.5 * min(ends) * bool(study.reference)), max(0.1, 1.5 * max(ends))
+        )
+        baseline = (
+            f"minus that of\n{for_plot(method_name(study.reference, study))}"
+            if study.reference
+            else "behind the best"
+        )
+        heads = (f"Interval score {baseline}", "Coverage", "Width, in true errors")
         for axes, head in zip(grid[-1], heads, strict=True):
             axes.set_xlabel(head)
         ticks = " Ticks are single conditions." * any(len(own) for _, own in blocks.values())

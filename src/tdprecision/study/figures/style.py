@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from tdprecision.common.text import for_plot
 from tdprecision.report.pages import as_svg
-from tdprecision.study.config.conditions import Look
+from tdprecision.study.config.conditions import MethodStyle
 from tdprecision.study.jobs.store import whole_or_nothing
 
 PAGE_WIDTH = 6.85  # Inches: two journal columns.
@@ -28,7 +28,7 @@ _SETTINGS: Any = {
 }
 
 
-def marks_of(look: Look) -> dict[str, Any]:
+def marks_of(look: MethodStyle) -> dict[str, Any]:
     """Matplotlib's arguments for a method's points."""
     return {"label": for_plot(look.label), "color": look.colour, "marker": look.marker}
 

@@ -13,29 +13,31 @@ import numpy as np
 
 from tdprecision.study.config.conditions import Analysis, Cell, MethodChoice, cell_from, digest
 from tdprecision.study.jobs import store
+from tdprecision.study.jobs.clock import cpu_seconds
 from tdprecision.study.jobs.estimands import estimands_in
 from tdprecision.study.methods import built_in
-from tdprecision.study.methods._base import Answer, Apply, Demand, Estimands
+from tdprecision.study.methods._base import Answer, Apply, Estimands, IntervalRequest
 from tdprecision.study.user_code import load_function
 
 _ROUNDING = 1e-9  # Relative. The same sums differ by less when they are taken in another order.
 
 
 def analyse_task(path: Path, cell: dict[str, Any], chain_file: str, truth_files: list[str]) -> bool:
-    """Stores three tables.
+    """Stores the method's `timing`, and three tables of results.
 
     `runs` has a row a replication. `estimates` has one for each of its quantities and each level.
     `plain` has each quantity's estimate from the frequencies alone, also where the method failed.
-    Under a stopping rule, a fourth has those of the `whole` chains. `doubts` has any
+    Under a stopping rule, another has those of the `whole` chains. `doubts` has any
     `Answer.doubts`.
     """
     own = cell_from(cell)
     analysis, batch = own.analysis, _batch(own, chain_file, truth_files)
-    answers = _answers(analysis, batch)
+    answers, seconds = _answers(analysis, batch)
     tables = {
         "runs": store.as_columns(list(map(_run_row, batch, answers))),
         "estimates": _estimates(batch, answers, analysis),
         "plain": _plain(batch),
+        "timing": {"seconds": [sum(seconds)], "replications": [len(seconds)]},
     }
     if analysis.stopping is not None:
         tables["whole"] = _plain([own.whole for own in batch if own.whole])
@@ -56,14 +58,14 @@ def comes_out_again(
     runs, stored = store.load_columns(path, "runs", "estimates")
     if not runs:  # The sampler failed in the whole batch.
         return True
-    with_sd = stored["replication"][np.isfinite(stored["sd"])].tolist()
-    chosen = [number for number, _ in Counter(reversed(with_sd)).most_common(1)]
+    with_interval = stored["replication"][np.isfinite(stored["lower"])].tolist()
+    chosen = [number for number, _ in Counter(reversed(with_interval)).most_common(1)]
     failed = runs["replication"][runs["error"] != ""].tolist()
     chosen = chosen or runs["replication"][-1:].tolist()
     if with_failure:
         chosen += failed[-1:]
     for estimands in estimands_in(own, chain_file, truth_files, only=chosen):
-        answers = _answers(own.analysis, [estimands])
+        answers, _ = _answers(own.analysis, [estimands])
         again = _estimates([estimands], answers, own.analysis)
         rows = stored["replication"] == estimands.replication
         has_failed = estimands.replication in failed
@@ -75,13 +77,19 @@ def comes_out_again(
     return True
 
 
-def _answers(analysis: Analysis, batch: Sequence[Estimands]) -> list[Answer]:
-    demand = Demand(analysis.levels, analysis.draws, analysis.method.settings, analysis.extras)
-    answers = []
-    for answer in _applier(analysis.method)(batch, demand):
+def _answers(analysis: Analysis, batch: Sequence[Estimands]) -> tuple[list[Answer], list[float]]:
+    """With the CPU seconds of each replication that shows the method's usual cost."""
+    method = analysis.method
+    request = IntervalRequest(analysis.levels, analysis.draws, method.settings, analysis.extras)
+    apply, answers, seconds = _applier(method), [], []
+    began = cpu_seconds()
+    for answer in apply(batch, request):
+        seconds.append(cpu_seconds() - began)
         answers.append(answer)
         gc.collect(0)  # A job seldom collects by itself, and garbage may hold large draws.
-    return answers
+        began = cpu_seconds()
+    # A function's first call pays for imports and compiling. A command's pays for the whole batch.
+    return answers, seconds if method.form == "command" else seconds[1:] or seconds
 
 
 def _applier(choice: MethodChoice) -> Apply:

@@ -9,7 +9,14 @@ import numpy as np
 from tdprecision.chains import Chains, Members
 from tdprecision.study.config.conditions import Cell
 from tdprecision.study.jobs.simulate import read_batch, read_members
-from tdprecision.study.jobs.truth import TrueValues, pair_name, prior_odds, true_values
+from tdprecision.study.jobs.truth import (
+    TrueValues,
+    check_set_names,
+    models_in,
+    pair_name,
+    prior_odds,
+    true_values,
+)
 from tdprecision.study.methods._base import Estimands, ModelPair
 from tdprecision.study.sources import source_named
 from tdprecision.study.truth.sets import SET_KINDS, as_counts, members_in, membership
@@ -51,21 +58,27 @@ def _estimands(
     condition, labels = cell.condition, [str(label) for label in chains.labels]
     visits = np.bincount(np.concatenate(chains.codes), minlength=len(labels))
     position = {label: k for k, label in enumerate(labels)}
+    wanted = cell.analysis.quantities
+    check_set_names(wanted, position)
     if truth.probabilities:
-        models = [position[label] for label in truth.leading if label in position]
+        models = truth.leading
         sets = [target for target in truth.followed if target[0] in SET_KINDS]
     else:
-        models = np.flatnonzero(visits).tolist()
+        models = [labels[k] for k in np.flatnonzero(visits).tolist()]
         names = members.names if members and "derived" in cell.analysis.extras else ()
         sets = [("inclusion", str(name)) for name in names]
-    pairs = [
-        ModelPair(
-            pair_name(pair), position[pair[0]], position[pair[1]], prior_odds(condition, pair)
+        sets += [("set", name) for name in wanted.get("sets", ())]
+    pairs = []
+    for pair in truth.pairs:
+        above, below = (
+            np.array(
+                [position[label] for label in models_in(name, wanted) if label in position], int
+            )
+            for name in pair
         )
-        for pair in truth.pairs
-        if all(label in position and visits[position[label]] for label in pair)
-    ]
-    inside = membership(sets, labels, members)
+        if visits[above].any() and visits[below].any():
+            pairs.append(ModelPair(pair_name(pair), above, below, prior_odds(cell, pair)))
+    inside = membership(sets, labels, members, wanted.get("sets", {}))
     return Estimands(
         replication=replication,
         stream=condition.stream(replication),
@@ -73,7 +86,8 @@ def _estimands(
         labels=labels,
         frequencies=visits / chains.iterations,
         model_prior=source_named(condition.sampler).model_prior(condition.settings, labels),
-        models=np.array(models, int),
+        models=np.array([position[label] for label in models if label in position], int),
+        absent=[label for label in models if label not in position],
         sets=sets,
         inside=inside,
         set_frequencies=visits @ inside / chains.iterations,

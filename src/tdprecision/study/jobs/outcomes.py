@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tdprecision.common.arrays import FloatArray
-from tdprecision.study.config.conditions import Cell, Look, Study, digest, study_from
+from tdprecision.study.config.conditions import Cell, MethodStyle, Study, digest, study_from
 from tdprecision.study.jobs import store
 from tdprecision.study.jobs.receipts import does_not_repeat, read_receipt
 from tdprecision.study.jobs.truth import TrueValues, true_values
@@ -61,6 +61,7 @@ class Outcome:
         estimates: The method's table of estimates.
         plain: The estimates from the frequencies alone.
         copies: How many replications have the very chains of an earlier one.
+        seconds: The method's CPU time a replication, and in `sampler_seconds` the sampler's.
         doubts: Sentences on a user's sampler or method whose numbers may not be what was meant.
         whole: Under a stopping rule, the `plain` estimates of the chains at their full length.
     """
@@ -73,6 +74,8 @@ class Outcome:
     plain: TidyTable
     copies: int
     chain_files: Sequence[str]
+    seconds: float
+    sampler_seconds: float
     doubts: Sequence[str] = ()
     whole: TidyTable | None = None
 
@@ -81,7 +84,7 @@ class Outcome:
         return self.cell.analysis.method.name
 
     @property
-    def look(self) -> Look:
+    def look(self) -> MethodStyle:
         return self.study.looks[self.method]
 
     @property
@@ -160,16 +163,32 @@ def _outcome(
     analysis, count = cell.analysis, study.replications
     key = digest([cell.condition.name, analysis.view])
     if key not in shared:
-        sampled, digests = _joined(files["chains"], "runs", "digests")
+        sampled, digests, sampling = _joined(files["chains"], "runs", "digests", "timing")
         plain = TidyTable(_joined(files["fits"], "plain")[0], count)
-        shared[key] = sampled, _copies(digests), true_values(cell, files["truth"]), plain
-    sampled, copies, truth, plain = shared[key]
-    fitted, estimates, stated = _joined(files["fits"], "runs", "estimates", "doubts")
-    doubts = list(_doubts(cell, files, stated))
-    runs = _runs(cell, sampled, fitted)
-    tidy = TidyTable(estimates, count)
-    whole = TidyTable(_joined(files["fits"], "whole")[0], count) if study.stops else None
-    return Outcome(study, cell, truth, runs, tidy, plain, copies, files["chains"], doubts, whole)
+        shared[key] = sampled, sampling, _copies(digests), true_values(cell, files["truth"]), plain
+    sampled, sampling, copies, truth, plain = shared[key]
+    fitted, estimates, stated, fitting = _joined(
+        files["fits"], "runs", "estimates", "doubts", "timing"
+    )
+    return Outcome(
+        study=study,
+        cell=cell,
+        truth=truth,
+        runs=_runs(cell, sampled, fitted),
+        estimates=TidyTable(estimates, count),
+        plain=plain,
+        copies=copies,
+        chain_files=files["chains"],
+        seconds=_seconds_a_replication(fitting),
+        sampler_seconds=_seconds_a_replication(sampling),
+        doubts=list(_doubts(cell, files, stated)),
+        whole=TidyTable(_joined(files["fits"], "whole")[0], count) if study.stops else None,
+    )
+
+
+def _seconds_a_replication(timing: store.Columns) -> float:
+    timed = timing["replications"].sum()
+    return float(timing["seconds"].sum() / timed) if timed else math.nan
 
 
 def _doubts(cell: Cell, files: dict[str, list[str]], stated: store.Columns) -> Iterator[str]:

@@ -25,7 +25,7 @@ class Receipt:
         program: The identity of the user's function or command.
         files: The `file_digests` of its inputs.
         repeats: Whether one replication came out the same when it was made a second time.
-        seconds: How long that took.
+        seconds: How long that took. For an outside sampler, the CPU time of its command.
         written: For an outside sampler, the other files that it names. Any further one is new.
     """
 

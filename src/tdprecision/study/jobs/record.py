@@ -11,6 +11,7 @@ from pathlib import Path
 
 from tdprecision.study.config.work_items import Recording
 from tdprecision.study.jobs import receipts
+from tdprecision.study.jobs.clock import cpu_seconds
 from tdprecision.study.jobs.edits import refuse_edits
 from tdprecision.study.user_files import SCRIPT, named_files
 
@@ -21,8 +22,10 @@ def record(recording: Recording, log: str) -> None:
     Path(recording.folder).mkdir(parents=True, exist_ok=True)
     # As Snakemake runs a shell command: any step that fails ends it.
     command = ["bash", "-c", f"set -euo pipefail; {recording.shell_command}"]
+    began = cpu_seconds()
     with open(log, "wb") as output:
         status = subprocess.call(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+    seconds = cpu_seconds() - began
     if status:
         sys.exit(f"The command ended with status {status}: {recording.command}")
     # A script that changed meanwhile was edited. Any other file may be the command's own output.
@@ -35,7 +38,7 @@ def record(recording: Recording, log: str) -> None:
             file=sys.stderr,
         )
     written = sorted(receipts.file_digests(_files_of(recording)).keys() - inputs.keys())
-    receipt = receipts.Receipt(recording.command, inputs, written=written)
+    receipt = receipts.Receipt(recording.command, inputs, seconds=seconds, written=written)
     receipts.write_receipt(recording.folder, receipt)
 
 

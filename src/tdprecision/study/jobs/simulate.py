@@ -1,6 +1,7 @@
 """The task that makes a batch of chains, and the reader of what it stores."""
 
 import hashlib
+import math
 import traceback
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -12,6 +13,8 @@ import pandas as pd
 from tdprecision.chains import Chains, Members, split_chains
 from tdprecision.study.config.conditions import Condition
 from tdprecision.study.jobs import store
+from tdprecision.study.jobs.clock import cpu_seconds
+from tdprecision.study.jobs.receipts import read_receipt
 from tdprecision.study.sources import source_named
 from tdprecision.study.sources._base import Replication, SampledChain, Streams
 from tdprecision.study.truth.sets import listed_members
@@ -30,9 +33,8 @@ def simulate_task(path: Path, condition: dict[str, Any], first: int, last: int) 
     replications = range(first, last + 1)
     runs: list[dict[str, Any]] = []
     made = {}
-    for number, found in zip(
-        replications, attempt(Condition(**condition), replications), strict=True
-    ):
+    attempts, seconds = _timed(Condition(**condition), replications)
+    for number, found in zip(replications, attempts, strict=True):
         if isinstance(found, Failure):
             runs.append({"replication": number, **found._asdict()})
         else:
@@ -40,8 +42,24 @@ def simulate_task(path: Path, condition: dict[str, Any], first: int, last: int) 
             made[number] = found
     tables = {"runs": store.as_columns(runs), **_chain_tables(made), **_member_tables(made)}
     tables["digests"] = store.as_columns([_digest_of(own.chains) for own in made.values()])
+    tables["timing"] = {"seconds": [seconds], "replications": [len(replications)]}
     store.save(path, {"condition": condition, "replications": f"{first}-{last}"}, tables)
     return bool(made)
+
+
+def _timed(
+    condition: Condition, replications: range
+) -> tuple[Sequence[Replication | Failure], float]:
+    """With the sampler's CPU seconds. Those of runs on disk are known only for a `command`."""
+    source = source_named(condition.sampler)
+    source.warm_up(condition.settings)
+    began = cpu_seconds()
+    attempts = attempt(condition, replications)
+    if not source.recorded:
+        return attempts, cpu_seconds() - began
+    receipt = condition.settings["command"] and read_receipt(condition.settings["folder"])
+    share = sum(run.share_of_recording for run in attempts if isinstance(run, Replication))
+    return attempts, share * receipt.seconds if receipt and receipt.seconds else math.nan
 
 
 def comes_out_again(

@@ -1,13 +1,14 @@
 """The task that finds a costly truth, and the true values that a cell's intervals should cover."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from tdprecision.common.text import listing
 from tdprecision.study.config.conditions import Cell, Condition
 from tdprecision.study.jobs import store
 from tdprecision.study.sources import source_named
@@ -15,6 +16,9 @@ from tdprecision.study.truth.sets import Target, named, uncertain
 
 LEADING_MODELS = 10
 _RIVALS = 4
+_ROUNDING = (
+    1e-12  # A truth of 0.95 is no nearer to 1 than 0.05, though in floating point it may be.
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +27,9 @@ class TrueValues:
 
     Attributes:
         probabilities: Of the models, by label.
-        followed: The quantities that the study follows. The truth alone chooses them, so that no
-            run or method can: the leading models, the sets that are in doubt, and the `pairs`.
+        followed: The quantities that the study follows. The config and the truth choose them,
+            so that no run or method can. By default they are the leading models, the sets that are
+            in doubt, and the `pairs`.
         pairs: The config's Bayes factors, and those of the best model against its closest rivals.
     """
 
@@ -39,7 +44,7 @@ class TrueValues:
 
     @property
     def leading(self) -> list[str]:
-        """The best models, falling."""
+        """The models that are followed. By default those are the best, falling."""
         return [target for kind, target in self.followed if kind == "probability"]
 
 
@@ -76,27 +81,81 @@ def true_values(cell: Cell, files: Sequence[str]) -> TrueValues:
         sets = dict(zip(targets, stored["probability"].tolist(), strict=True))
     else:
         probabilities = analysis.truth
+    return _followed(cell, probabilities, sets)
 
-    possible = [label for label, p in probabilities.items() if p > 0]
+
+def _followed(
+    cell: Cell, probabilities: Mapping[str, float], sets: Mapping[Target, float]
+) -> TrueValues:
+    """`sets` are those that the sampler defines. A config that names models gets none of them."""
+    analysis, wanted = cell.analysis, cell.analysis.quantities
+    _check_labels(wanted, probabilities)
+    least = wanted.get("at_least", 0)
+
+    def is_kept(probability: float) -> bool:
+        return not least or min(probability, 1 - probability) >= least - _ROUNDING
+
+    def total(name: str) -> float:
+        return math.fsum(probabilities.get(label, 0) for label in models_in(name, wanted))
+
+    possible = (label for label, p in probabilities.items() if p > 0)
     best = sorted(possible, key=lambda label: -probabilities[label])[:LEADING_MODELS]
-    followed = {("probability", label): probabilities[label] for label in best}
+    models = [label for label in wanted.get("models", best) if is_kept(probabilities[label])]
+    followed = {("probability", label): probabilities[label] for label in models}
     pairs = analysis.bayes_factors
-    if "derived" in analysis.extras:
-        followed |= sets
-        of_the_best = [[best[0], rival] for rival in best[1 : 1 + _RIVALS]]
+    if "derived" in analysis.extras and not wanted.get("models"):
+        followed |= {target: p for target, p in sets.items() if is_kept(p)}
+        of_the_best = [[models[0], rival] for rival in models[1 : 1 + _RIVALS]]
         pairs = of_the_best + [pair for pair in pairs if pair not in of_the_best]
+    listed = {name: total(name) for name in wanted.get("sets", ())}
+    followed |= {("set", name): p for name, p in listed.items() if is_kept(p)}
     for pair in pairs:
-        above, below = (probabilities.get(label, 0) for label in pair)
+        above, below = map(total, pair)
         if above > 0 and below > 0:
-            odds = above / below / prior_odds(cell.condition, pair)
+            odds = above / below / prior_odds(cell, pair)
             followed["log_bayes_factor", pair_name(pair)] = math.log(odds)
+    if wanted and not followed:
+        raise ValueError("quantities: none is left. Name a model or a set, or lower at_least.")
     return TrueValues(probabilities, followed, pairs)
+
+
+def named_models(quantities: Mapping[str, Any]) -> list[str]:
+    """Every model that the config's `quantities` name, alone or in a set."""
+    groups = [quantities.get("models", ()), *quantities.get("sets", {}).values()]
+    return list(dict.fromkeys(label for group in groups for label in group))
+
+
+def _check_labels(quantities: Mapping[str, Any], probabilities: Mapping[str, float]) -> None:
+    """A misspelt model would pass for one of probability 0."""
+    if unknown := [label for label in named_models(quantities) if label not in probabilities]:
+        best = sorted(probabilities, key=lambda label: -probabilities[label])
+        raise ValueError(
+            f"quantities: the truth has no model {listing(unknown)}. It has {listing(best)}. "
+            "Put labels such as 0110 in quotes."
+        )
+    check_set_names(quantities, probabilities)
+
+
+def check_set_names(quantities: Mapping[str, Any], labels: Container[str]) -> None:
+    for name in quantities.get("sets", ()):
+        if name in labels:
+            raise ValueError(f"quantities.sets: {name} is a model. Give the set another name.")
+
+
+def models_in(name: str, quantities: Mapping[str, Any]) -> list[str]:
+    """The models on one side of a Bayes factor, which names a set or a single model."""
+    return list(quantities.get("sets", {}).get(name, [name]))
 
 
 def pair_name(pair: Sequence[str]) -> str:
     return f"{pair[0]} vs {pair[1]}"
 
 
-def prior_odds(condition: Condition, pair: Sequence[str]) -> float:
-    prior = source_named(condition.sampler).model_prior(condition.settings, pair)
-    return 1.0 if prior is None else prior[pair[0]] / prior[pair[1]]
+def prior_odds(cell: Cell, pair: Sequence[str]) -> float:
+    """A set's prior is the sum over its models, whether or not a run visits them."""
+    above, below = (models_in(name, cell.analysis.quantities) for name in pair)
+    condition = cell.condition
+    prior = source_named(condition.sampler).model_prior(condition.settings, above + below)
+    if prior is None:
+        return len(above) / len(below)
+    return sum(prior[label] for label in above) / sum(prior[label] for label in below)

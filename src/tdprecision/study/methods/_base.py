@@ -19,11 +19,11 @@ from tdprecision.study.whereabouts import working_on
 
 
 class ModelPair(NamedTuple):
-    """The two sides of a Bayes factor, as positions among the labels."""
+    """The two sides of a Bayes factor, each as the positions of its models among the labels."""
 
     name: str
-    above: int
-    below: int
+    above: IntArray
+    below: IntArray
     prior_odds: float
 
 
@@ -39,10 +39,11 @@ class Estimands:
         frequencies: The share of the iterations in each model.
         model_prior: By label, the weights that the sampler used. None if they are equal.
         models: The positions of the models whose probabilities are wanted.
+        absent: The wanted models that this run's `labels` lack, since it never met them.
         sets: The sets of models whose probabilities are wanted, such as those with one variable.
         inside: (labels, sets). Which models each set holds.
         set_frequencies: The share of the iterations in each set.
-        pairs: The Bayes factors that are wanted, of those whose two models were visited.
+        pairs: The Bayes factors that are wanted, of those whose two sides were visited.
         posteriors: The true probabilities by label, for a method that is meant to know them.
         stopping: Where a stopping rule cut the chains short, and its verdict there.
         whole: In that case, the same for the chains at their full length.
@@ -55,6 +56,7 @@ class Estimands:
     frequencies: FloatArray
     model_prior: dict[str, float] | None
     models: IntArray
+    absent: list[str]
     sets: list[Target]
     inside: BoolArray
     set_frequencies: FloatArray
@@ -70,8 +72,8 @@ class Estimands:
         found = {("probability", self.labels[k]): shares[k] for k in self.models.tolist()}
         found |= zip(self.sets, self.set_frequencies.tolist(), strict=True)
         for pair in self.pairs:
-            odds = shares[pair.above] / shares[pair.below] / pair.prior_odds
-            found["log_bayes_factor", pair.name] = math.log(odds)
+            above, below = (self.frequencies[side].sum() for side in (pair.above, pair.below))
+            found["log_bayes_factor", pair.name] = math.log(above / below / pair.prior_odds)
         return found
 
     def generator(self) -> np.random.Generator:
@@ -79,11 +81,11 @@ class Estimands:
         return np.random.default_rng(deepcopy(self.stream))
 
     def never_changed(self, target: Target) -> bool:
-        return target[0] != "log_bayes_factor" and self.plain[target] in (0, 1)
+        return target[0] != "log_bayes_factor" and self.plain.get(target, 0) in (0, 1)
 
 
 @dataclass(frozen=True)
-class Demand:
+class IntervalRequest:
     """What a study asks of a method.
 
     Attributes:
@@ -109,7 +111,7 @@ class ErrorBar(NamedTuple):
     """One quantity in one replication. Without `ends`, it has no interval.
 
     Attributes:
-        ends: The `Demand.quantiles`.
+        ends: The `IntervalRequest.quantiles`.
         further: Other numbers that some table shows, by the name of their column.
     """
 
@@ -137,7 +139,7 @@ class Answer:
 
 
 # Answers for a batch of replications, in their order.
-Apply = Callable[[Sequence[Estimands], Demand], Iterator[Answer]]
+Apply = Callable[[Sequence[Estimands], IntervalRequest], Iterator[Answer]]
 
 
 @dataclass(frozen=True)
@@ -173,14 +175,14 @@ class Method:
     needs_posteriors: bool = False
 
 
-def one_at_a_time(answer: Callable[[Estimands, Demand], Answer]) -> Apply:
+def one_at_a_time(answer: Callable[[Estimands, IntervalRequest], Answer]) -> Apply:
     """For a method that takes one replication. What it raises is its failure there alone."""
 
-    def apply(batch: Sequence[Estimands], demand: Demand) -> Iterator[Answer]:
+    def apply(batch: Sequence[Estimands], request: IntervalRequest) -> Iterator[Answer]:
         for estimands in batch:
             working_on([estimands.replication])
             try:
-                yield answer(estimands, demand)
+                yield answer(estimands, request)
             except MACHINE_FAULTS:
                 raise
             except (Exception, SystemExit) as error:

@@ -13,9 +13,9 @@ from tdprecision.results.summaries import describe
 from tdprecision.study.methods._base import (
     Answer,
     Apply,
-    Demand,
     ErrorBar,
     Estimands,
+    IntervalRequest,
     one_at_a_time,
 )
 
@@ -29,11 +29,13 @@ def from_draws(function: Callable[..., Any]) -> Apply:
     `z` is a list of chains, each an array of codes from 0.
     """
 
-    def answer(estimands: Estimands, demand: Demand) -> Answer:
+    def answer(estimands: Estimands, request: IntervalRequest) -> Answer:
         z = [chain.astype(np.int64) for chain in estimands.chains.codes]
         n_models, rng = len(estimands.labels), estimands.generator()
-        returned = function(z, n_models, rng, demand.draws, **deepcopy(demand.settings))
-        return Answer(bars_of_draws(_checked(returned, demand.draws, n_models), estimands, demand))
+        returned = function(z, n_models, rng, request.draws, **deepcopy(request.settings))
+        return Answer(
+            bars_of_draws(_checked(returned, request.draws, n_models), estimands, request)
+        )
 
     return one_at_a_time(answer)
 
@@ -50,23 +52,25 @@ def _checked(returned: Any, draws: int, n_models: int) -> FloatArray:
     return values
 
 
-def bars_of_draws(draws: FloatArray, estimands: Estimands, demand: Demand) -> list[ErrorBar]:
+def bars_of_draws(
+    draws: FloatArray, estimands: Estimands, request: IntervalRequest
+) -> list[ErrorBar]:
     """The mean, SD and quantiles of each quantity, by the functions that `Fit` uses for them.
 
     As there, what never changed and has no spread in the draws gets its frequency and no interval,
     since an SD of 0 would claim certainty.
     """
     logs = [
-        ratio(draws[:, pair.above], draws[:, pair.below], np.log(pair.prior_odds), log=True)
-        for pair in estimands.pairs
+        ratio(draws[:, above].sum(axis=1), draws[:, below].sum(axis=1), np.log(odds), log=True)
+        for _, above, below, odds in estimands.pairs
     ]
     targets = list(estimands.plain)
     columns = [draws[:, estimands.models], draws @ estimands.inside.astype(float), *logs]
-    if "plain_bayes_factors" in demand.extras:
+    if "plain_bayes_factors" in request.extras:
         targets += [("bayes_factor", pair.name) for pair in estimands.pairs]
         with np.errstate(over="ignore"):
             columns += [np.exp(log) for log in logs]
-    table = np.array(list(describe(np.column_stack(columns), demand.quantiles).values()))
+    table = np.array(list(describe(np.column_stack(columns), request.quantiles).values()))
 
     bars = []
     for target, (mean, sd, *ends) in zip(targets, table.T.tolist(), strict=True):

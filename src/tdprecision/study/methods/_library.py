@@ -11,9 +11,10 @@ from tdprecision.fit_models import precision
 from tdprecision.public.fit import Fit
 from tdprecision.public.inclusion import Inclusion
 from tdprecision.public.judged import PrecisionWarning
-from tdprecision.study.methods._base import Answer, Demand, ErrorBar, Estimands
+from tdprecision.study.methods._base import Answer, ErrorBar, Estimands, IntervalRequest
 from tdprecision.study.truth.sets import Target
 
+_OF_VARIABLES = ("inclusion", "size")  # The kinds of set that `inclusion` estimates.
 _BOUND = 0.95  # The level of the one-sided bound on what never changed.
 
 
@@ -31,30 +32,30 @@ def fit_of(estimands: Estimands, method: str, draws: int, epsilon: float | None 
     )
 
 
-def about_the_run(fit: Fit, demand: Demand) -> dict[str, Any]:
+def about_the_run(fit: Fit, request: IntervalRequest) -> dict[str, Any]:
     """The checks cost more than a small fit does, so they run only if a table shows them."""
-    if "warnings" not in demand.extras:
+    if "warnings" not in request.extras:
         return {"ess": fit.ess}
     return {"ess": fit.ess, "warnings": " ".join(warning.code for warning in fit.warnings)}
 
 
-def calibrated_answer(estimands: Estimands, demand: Demand) -> Answer:
+def calibrated_answer(estimands: Estimands, request: IntervalRequest) -> Answer:
     """Every interval is the one that a user gets. The study counts the warnings for itself."""
     with warnings.catch_warnings(action="ignore", category=PrecisionWarning):
-        return _calibrated_answer(estimands, demand)
+        return _calibrated_answer(estimands, request)
 
 
-def _calibrated_answer(estimands: Estimands, demand: Demand) -> Answer:
-    fit = fit_of(estimands, "calibrated", demand.draws)
-    run = about_the_run(fit, demand)
-    bars = list(_of_the_fit(fit, estimands, demand.quantiles)) if fit.switches else []
-    if any(kind != "at_most" for kind, _ in estimands.sets):
+def _calibrated_answer(estimands: Estimands, request: IntervalRequest) -> Answer:
+    fit = fit_of(estimands, "calibrated", request.draws)
+    run = about_the_run(fit, request)
+    bars = list(_of_the_fit(fit, estimands, request.quantiles)) if fit.switches else []
+    if any(kind in _OF_VARIABLES for kind, _ in estimands.sets):
         # Whoever reports variables calls `inclusion`, and sees its warnings.
         run["inclusion_warnings"] = "no_switches"
         if estimands.chains.names or estimands.chains.members is None:
             found = inclusion(estimands.chains)
             run["inclusion_warnings"] = " ".join(warning.code for warning in found.warnings)
-            bars += _of_the_variables(found, estimands, demand.quantiles)
+            bars += _of_the_variables(found, estimands, request.quantiles)
     given = {bar.target: bar for bar in bars}
     plain = estimands.plain.items()
     return Answer([given.get(target, ErrorBar(target, share)) for target, share in plain], run)
@@ -66,7 +67,7 @@ def _of_the_fit(fit: Fit, estimands: Estimands, quantiles: Sequence[float]) -> I
         _visits, _frequency, *numbers = table[k].tolist()
         yield _bar(("probability", estimands.labels[k]), numbers)
     for target, inside in zip(estimands.sets, estimands.inside.T, strict=True):
-        if target[0] != "at_most":
+        if target[0] in _OF_VARIABLES:
             continue
         if estimands.never_changed(target):
             # A set that was never entered has the bound of its complement, which was never left.
@@ -76,7 +77,8 @@ def _of_the_fit(fit: Fit, estimands: Estimands, quantiles: Sequence[float]) -> I
             estimate = fit.probability(list(compress(fit.labels, inside)))
             yield _bar(target, estimate.summary(quantiles).tolist())
     for pair in estimands.pairs:
-        estimate = fit.bayes_factor(fit.labels[pair.above], fit.labels[pair.below], log=True)
+        above, below = ([fit.labels[k] for k in side] for side in (pair.above, pair.below))
+        estimate = fit.bayes_factor(above, below, log=True, prior_odds=pair.prior_odds)
         yield _bar(("log_bayes_factor", pair.name), estimate.summary(quantiles).tolist())
 
 

@@ -1,135 +1,117 @@
 """Methods that give the Monte Carlo error of a series' mean, one quantity at a time.
 
 A probability is the mean of an indicator. The log Bayes factor of a against b is no mean, but by
-the delta method its error is that of the mean of 1{z = a} / p̂ₐ - 1{z = b} / p̂ᵦ. The interval is the
-plain estimate ± a normal or t quantile times the SD, and is not cut off at 0 or 1.
+the delta method its error is that of the mean of 1{z = a} / p̂ₐ - 1{z = b} / p̂ᵦ. `_replies` turns
+what a method says of a series into an interval.
 """
 
-import math
+import inspect
 import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from tdprecision.common.arrays import FloatArray
+from tdprecision.study.keys import Settings
 from tdprecision.study.methods._base import (
     Answer,
     Apply,
-    Demand,
-    ErrorBar,
     Estimands,
+    IntervalRequest,
     cause_of,
     one_at_a_time,
 )
-from tdprecision.study.truth.sets import Target
+from tdprecision.study.methods._replies import ANY_LEVEL, Replies, answer_with
+from tdprecision.study.truth.sets import KINDS, Target
 from tdprecision.study.user_code import MACHINE_FAULTS
 
 # The SD of a mean, and its degrees of freedom. With infinitely many, the interval is normal.
 MeanError = tuple[float, float]
 
-_DECLINED = (math.nan, math.inf)
-# An interval that overflowed would count as missing, and so score better than a merely wide one.
-_WIDEST = 1e250
-# No estimate of a variance rests on less than one degree of freedom, and 0.5 makes a 90% interval
-# 25 times as wide as the normal one.
-_FEWEST_DOF = 0.5
-_SWAPPED = (
-    f"gave degrees of freedom (df) below {_FEWEST_DOF}, which is likely a slip. A pair is read as "
-    "(SD, df), and not as (mean, SE)."
-)
-_PARTLY_FAILED = "failed for only some quantities of a run, and keeps its others there."
+# What a function can be told, and the defaults that show that it means the same by that name.
+_TOLD: dict[str, Callable[[Any], bool]] = {
+    "level": lambda default: isinstance(default, float) and 0.5 <= default < 1,
+    "kind": lambda default: default in ("", *KINDS),
+    "target": lambda default: isinstance(default, str),
+}
 
 
 def from_series(function: Callable[..., Any]) -> Apply:
     """`function(x, rng, **settings)` gets an array (chain, draw), and returns the SD of its mean.
 
-    It may return (SD, degrees of freedom) instead, or NaN to decline. It is not asked about a
-    constant series. If it declines or fails for one quantity, it keeps the others.
+    It may return (SD, degrees of freedom) instead, a mapping, or NaN to decline. One that takes a
+    `level` makes intervals of its own. It is called for each level, and also for a constant series.
+    If a function declines or fails for one quantity, it keeps the others.
     """
 
-    def answer(estimands: Estimands, demand: Demand) -> Answer:
+    def answer(estimands: Estimands, request: IntervalRequest, told: list[str]) -> Answer:
         if len(set(estimands.chains.lengths)) > 1:
             raise ValueError("This method needs chains that all have the same length.")
         codes = np.array(estimands.chains.codes, np.intp)
-        rng, settings = estimands.generator(), deepcopy(demand.settings)
-        returned = {}
+        settings = deepcopy(request.settings)
+        # Every level gets the same random numbers, so that adding a level changes no other.
+        levels = request.levels if "level" in told else [ANY_LEVEL]
+        generators = {level: estimands.generator() for level in levels}
+
+        def ask(x: FloatArray, level: float | None, target: Target) -> Any:
+            facts = {"level": level, "kind": target[0], "target": target[1]}
+            return function(
+                x, generators[level], **{name: facts[name] for name in told}, **settings
+            )
+
+        returned: dict[Target, Replies] = {}
         causes: list[str] = []
-        for target, by_model in series_by_model(estimands):
+        for target, by_model in series_by_model(estimands, with_constants="level" in told):
             try:
-                returned[target] = function(by_model.take(codes), rng, **settings)
+                returned[target] = {at: ask(by_model.take(codes), at, target) for at in levels}
             except MACHINE_FAULTS:
                 raise
             except (Exception, SystemExit) as error:
                 if not causes:
                     print(f"Replication {estimands.replication} failed:\n{traceback.format_exc()}")
                 causes.append(cause_of(error))
-        return answer_with(returned, estimands, demand, causes)
+        return answer_with(returned, estimands, request, causes)
 
-    return one_at_a_time(answer)
+    def apply(batch: Sequence[Estimands], request: IntervalRequest) -> Iterator[Answer]:
+        told = told_of_the_quantity(function, request.settings)
+        return one_at_a_time(partial(answer, told=told))(batch, request)
+
+    return apply
 
 
-def series_by_model(estimands: Estimands) -> Iterator[tuple[Target, FloatArray]]:
+def told_of_the_quantity(function: Callable[..., Any], settings: Settings) -> list[str]:
+    """Those of `level`, `kind` and `target` that the function names after its series and `rng`.
+
+    A method may use such a name for something else, as in `kind="bartlett"`. So a name is left to
+    it if it is among its `settings`, or has a default that we could not have given.
+    """
+    parameters = list(inspect.signature(function).parameters.values())[2:]
+    return [
+        p.name
+        for p in parameters
+        if p.name in _TOLD.keys() - settings.keys()
+        and (p.default is p.empty or p.default is None or _TOLD[p.name](p.default))
+    ]
+
+
+def series_by_model(
+    estimands: Estimands, with_constants: bool = False
+) -> Iterator[tuple[Target, FloatArray]]:
     """For each quantity that changed during the run: the value of its series in each model."""
     shares, position = estimands.frequencies, np.arange(len(estimands.labels))
     for k in estimands.models.tolist():
-        if 0 < shares[k] < 1:
+        if with_constants or 0 < shares[k] < 1:
             yield ("probability", estimands.labels[k]), (position == k).astype(float)
+    for label in estimands.absent if with_constants else ():
+        yield ("probability", label), np.zeros(len(position))
     for target, inside in zip(estimands.sets, estimands.inside.T, strict=True):
-        if not estimands.never_changed(target):
+        if with_constants or not estimands.never_changed(target):
             yield target, inside.astype(float)
-    for name, a, b, _ in estimands.pairs:
-        yield ("log_bayes_factor", name), (position == a) / shares[a] - (position == b) / shares[b]
-
-
-def answer_with(
-    returned: Mapping[Target, Any], estimands: Estimands, demand: Demand, causes: Sequence[str] = ()
-) -> Answer:
-    """From what a method `returned` for each quantity. `causes` say why it failed for others."""
-    errors, faults = {}, list(causes)
-    for target, value in returned.items():
-        try:
-            errors[target] = _checked_error(value, target)
-        except ValueError as error:
-            faults.append(str(error))
-    if faults and not errors:
-        return Answer(error=faults[0])
-
-    quantiles, bars = np.array(demand.quantiles), []
-    for target, estimate in estimands.plain.items():
-        sd, dof = errors.get(target, _DECLINED)
-        if math.isnan(sd):
-            bars.append(ErrorBar(target, estimate))
-            continue
-        standard = ndtri(quantiles) if dof == math.inf else stdtrit(dof, quantiles)
-        ends = [
-            estimate + _finite(_finite(sd) * _finite(quantile)) for quantile in standard.tolist()
-        ]
-        bars.append(ErrorBar(target, estimate, _finite(sd), ends))
-    is_swapped = any(dof < _FEWEST_DOF for _, dof in errors.values())
-    doubts = [_SWAPPED] * is_swapped + [_PARTLY_FAILED] * bool(faults)
-    return Answer(bars, error=faults[0] if faults else "", doubts=doubts)
-
-
-def _checked_error(returned: Any, target: Target) -> MeanError:
-    try:
-        sd, dof = returned if isinstance(returned, tuple | list) else (returned, math.inf)
-        are_numbers = not isinstance(sd, str | bool) and np.size(sd) == np.size(dof) == 1
-        sd, dof = (float(np.ravel(number)[0]) for number in (sd, dof))
-        if are_numbers and math.isnan(sd):
-            return _DECLINED
-        if are_numbers and sd >= 0 and dof > 0:
-            return sd, dof
-    except (TypeError, ValueError, IndexError):
-        pass
-    shown = " ".join(repr(returned).split())[:60]
-    raise ValueError(
-        f"For the {target[0]} of {target[1]} it gave {shown}. Expected is an SD of at least "
-        "0, or that and positive degrees of freedom, or NaN to decline."
-    )
-
-
-def _finite(value: float) -> float:
-    return min(max(value, -_WIDEST), _WIDEST)
+    for name, above, below, _ in estimands.pairs:
+        values = np.zeros(len(position))
+        values[above] += 1 / shares[above].sum()
+        values[below] -= 1 / shares[below].sum()
+        yield ("log_bayes_factor", name), values

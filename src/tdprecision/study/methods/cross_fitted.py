@@ -8,11 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from tdprecision.study.methods._base import Answer, Demand, Estimands, Method, one_at_a_time
+from tdprecision.study.methods._base import (
+    Answer,
+    Estimands,
+    IntervalRequest,
+    Method,
+    one_at_a_time,
+)
 from tdprecision.study.methods._library import calibrated_answer
 
 
-def _answer(estimands: Estimands, demand: Demand) -> Answer:
+def _answer(estimands: Estimands, request: IntervalRequest) -> Answer:
     visited = np.flatnonzero(estimands.frequencies).tolist()
     known = np.ones(len(estimands.labels))
     known[visited] = [estimands.posteriors.get(estimands.labels[k], 0) for k in visited]
@@ -20,7 +26,7 @@ def _answer(estimands: Estimands, demand: Demand) -> Answer:
         raise ValueError("it needs a truth that lists every model that a run visits")
     logs = np.log(known / known[visited].max())
     chains = replace(estimands.chains, log_posterior=tuple(logs[z] for z in estimands.chains.codes))
-    return calibrated_answer(replace(estimands, chains=chains), demand)
+    return calibrated_answer(replace(estimands, chains=chains), request)
 
 
 METHOD = Method(

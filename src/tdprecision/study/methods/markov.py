@@ -13,9 +13,9 @@ from tdprecision.study import keys
 from tdprecision.study.keys import Key
 from tdprecision.study.methods._base import (
     Answer,
-    Demand,
     ErrorBar,
     Estimands,
+    IntervalRequest,
     Method,
     one_at_a_time,
 )
@@ -26,21 +26,21 @@ _RANKED = 10  # The models of Table 3.
 _PUBLISHED_TOLERANCE = 0.1  # The authors' fit stops once no shape moves by more than this.
 
 
-def _answer(estimands: Estimands, demand: Demand) -> Answer:
-    settings, visited = demand.settings, np.flatnonzero(estimands.frequencies)
+def _answer(estimands: Estimands, request: IntervalRequest) -> Answer:
+    settings, visited = request.settings, np.flatnonzero(estimands.frequencies)
     epsilon = None if settings["epsilon"] == "default" else settings["epsilon"]
-    fit = fit_of(estimands, "markov", settings["markov_draws"] or demand.draws, epsilon)
-    run = about_the_run(fit, demand)
+    fit = fit_of(estimands, "markov", settings["markov_draws"] or request.draws, epsilon)
+    run = about_the_run(fit, request)
     if {"ranks", "true_ranks"} & set(
-        demand.extras
+        request.extras
     ):  # A model's rank within its run needs the estimates of all.
         estimands = replace(estimands, models=visited)
-    bars = bars_of_draws(fit.draws, estimands, demand)
-    if fit.switches and "ranks" in demand.extras:
+    bars = bars_of_draws(fit.draws, estimands, request)
+    if fit.switches and "ranks" in request.extras:
         bars = _with_ranks(bars, fit.draws[:, visited])
-    if fit.switches and "true_ranks" in demand.extras:
+    if fit.switches and "true_ranks" in request.extras:
         bars = _with_true_ranks(bars, fit.draws, estimands)
-    if fit.switches and "early_ess" in demand.extras:
+    if fit.switches and "early_ess" in request.extras:
         run["ess_early"] = early_ess(fit.draws[:, visited], epsilon)
     return Answer(bars, run)
 

@@ -1,5 +1,6 @@
 """What the study needs from a sampler."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -31,6 +32,9 @@ class Replication:
     chains: Chains
     members: Members | None = None  # By label, where `ChainSource.included` cannot tell them.
     statistics: Mapping[str, float] = field(default_factory=dict)
+    share_of_recording: float = (
+        math.nan
+    )  # Of all that an outside sampler wrote, and so of its cost.
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +57,7 @@ class ChainSource:
         problem: Checks the settings. It returns those that define the posterior, with a data
             file's content in place of its name.
         sample: Makes one chain from each random stream.
+        warm_up: Loads or compiles the sampler, so that its timing leaves that out.
         recorded: In place of `sample`, reads the replications in a range.
         known_truth: The true probabilities by label, where they are at hand.
         compute_truth: The same where they are costly, and so get a job.
@@ -73,6 +78,7 @@ class ChainSource:
     seconds: float
     problem: Callable[[Settings], Settings]
     sample: Callable[[Settings, Streams], list[SampledChain]] | None = None
+    warm_up: Callable[[Settings], object] = lambda settings: None
     recorded: Callable[[Settings, range], list[Replication]] | None = None
     known_truth: Callable[[Settings], dict[str, float] | None] = lambda settings: None
     compute_truth: Callable[[Settings, np.random.SeedSequence], Truth] | None = None

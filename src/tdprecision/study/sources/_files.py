@@ -4,6 +4,7 @@ import fnmatch
 import glob
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -101,7 +102,7 @@ def read_runs(settings: Settings, pooled: int) -> Iterator[Replication]:
                 f"{files[0]} has {meaning}, but {groups[0][0]} has {first_meaning}, so their "
                 "labels would mean different models."
             )
-        yield run
+        yield replace(run, share_of_recording=pooled / len(groups))
 
 
 def _read(files: list[str], options: dict[str, Any]) -> Reading:

@@ -55,6 +55,7 @@ def synthetic_source(
         seconds=0.003,
         problem=problem,
         sample=sample,
+        warm_up=problem,
         known_truth=truth,
         autocorrelation_times=lambda *both: _by_label(autocorrelation_times(*both)),
         label=lambda settings, name: one_of(list(truth(settings)), name),

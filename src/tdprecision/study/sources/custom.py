@@ -76,7 +76,7 @@ _TRUTH = keys.either(
 SOURCE = ChainSource(
     title="Chains from a function in the user's own file",
     keys={
-        "function": Key(keys.FUNCTION),
+        "function": Key(keys.FUNCTION, listed=True),
         "settings": Key({"type": "object"}, {}),
         "truth": Key(_TRUTH, None, role="truth"),
         "depends_on": Key(keys.FILES, []),
@@ -90,6 +90,7 @@ SOURCE = ChainSource(
     seconds=0.005,
     problem=_problem,
     sample=_sample,
+    warm_up=lambda settings: load_function(settings["function"]),
     known_truth=_truth,
     label=_label,
     user_files=_user_files,

@@ -54,8 +54,8 @@ def _check(settings: Settings) -> None:
         raise ValueError("give exactly one of files and archive.")
     if settings["command"] and ("{folder}" not in settings["command"] or settings["archive"]):
         raise ValueError("command must write into {folder}, and files must name what it writes.")
-    if settings["depends_on"] and not settings["command"]:
-        raise ValueError("depends_on is for a command.")
+    if not settings["command"] and (settings["depends_on"] or settings["settings"]):
+        raise ValueError("depends_on, settings and grid are for a command.")
     check_files("depends_on", settings["depends_on"])
     if isinstance(settings["truth"], dict) and (total := sum(settings["truth"].values())) > 1.001:
         raise ValueError(f"truth must sum to at most 1, not {total:g}.")
@@ -100,7 +100,9 @@ def _pieces(run: Replication, length: int | None) -> Iterator[Replication]:
         seen, codes = np.unique(rows, return_inverse=True)
         labels = tuple(run.chains.labels[k] for k in seen)
         chains = replace(run.chains, codes=tuple(codes.reshape(rows.shape)), labels=labels)
-        yield Replication(chains, run.members and run.members.of_models(seen))
+        share = run.share_of_recording * length / max(map(len, run.chains.codes))
+        members = run.members and run.members.of_models(seen)
+        yield Replication(chains, members, share_of_recording=share)
 
 
 def _replications(settings: Settings, wanted: range) -> list[Replication]:
@@ -205,6 +207,7 @@ SOURCE = ChainSource(
         "files": Key(_FILES, None, excludes="archive"),
         "archive": Key(keys.TEXT, None, excludes="files"),
         "command": Key(keys.TEXT, None),
+        "settings": Key({"type": "object"}, {}),
         "folder": Key(keys.TEXT, None),  # The workflow sets this one, for the command.
         "credit": Key(keys.TEXT, None),
         "depends_on": Key(keys.FILES, []),

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from tdprecision.study.config.conditions import NOT_APPLICABLE, OWN_SETTING, Study
+from tdprecision.study.config.conditions import NOT_APPLICABLE, Study, factor_name
 
 PUBLISHED = "published_"  # Before a column of a variant's table, for the paper's own value.
 HUGE = 1e9  # From here on a number is written as a power of ten.
@@ -15,6 +15,7 @@ _KINDS = {
     "log_bayes_factor": "log BF({})",
     "size": "P(size {})",
     "at_most": "P(at most {})",
+    "set": "P({})",
 }
 
 
@@ -22,8 +23,14 @@ def quantity_name(kind: str, target: str) -> str:
     return _KINDS[kind].format(target)
 
 
-def factor_name(column: str) -> str:
-    return column.removeprefix(OWN_SETTING)
+def names_it(name: object, kind: str, target: str) -> bool:
+    """Whether an entry of `figure.quantities` means this quantity, as "P(1)" and "1" both can."""
+    return str(name) == quantity_name(kind, target) or (str(name) == target and kind != "size")
+
+
+def is_in_the_figure(target: tuple[str, str], study: Study) -> bool:
+    names = study.figure.get("quantities")
+    return not names or any(names_it(name, *target) for name in names)
 
 
 def condition_name(row: Mapping[str, Any], columns: Iterable[str]) -> str:
@@ -32,10 +39,11 @@ def condition_name(row: Mapping[str, Any], columns: Iterable[str]) -> str:
     return ", ".join(f"{factor_name(column)} = {row[column]}" for column in shown)
 
 
-def method_name(row: Mapping[str, Any], study: Study) -> str:
-    """Its label, with any of its own keys that the study varies, as in "Markov, epsilon = 0"."""
-    own = condition_name(row, (column for column in study.method_columns if column != "method"))
-    return study.looks[row["method"]].label + (own and f", {own}")
+def method_name(row: Mapping[str, Any], study: Study, without: Iterable[str] = ()) -> str:
+    """Its label, with any of its settings that the study varies, as in "Markov, epsilon = 0"."""
+    columns = (column for column in study.method_columns if column not in ("method", *without))
+    settings = condition_name(row, columns)
+    return study.looks[row["method"]].label + (settings and f", {settings}")
 
 
 def percent(level: float) -> str:

@@ -2,19 +2,21 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from tdprecision.checks.diagnostics import CODES
+from tdprecision.common.text import listing
 from tdprecision.judging.targets import USUAL_SD
 from tdprecision.study import measures
 from tdprecision.study.jobs.outcomes import Outcome
-from tdprecision.study.jobs.truth import LEADING_MODELS, pair_name
-from tdprecision.study.measures import MEASURES, Estimates, Measure, Statistic
-from tdprecision.study.tables.names import percent
+from tdprecision.study.jobs.truth import LEADING_MODELS, named_models, pair_name
+from tdprecision.study.measures import Measure, Statistic
+from tdprecision.study.tables.names import is_in_the_figure, percent
 from tdprecision.study.truth.sets import Target
+from tdprecision.study.user_measures import with_those_of
 
 Row = dict[str, Any]
 WRONG = 3  # In target SDs. A sound run is so far off about once in 400 times.
@@ -29,15 +31,23 @@ def by_condition(outcomes: Sequence[Outcome]) -> list[list[Outcome]]:
     return list(groups.values())
 
 
-def performance(outcomes: Sequence[Outcome]) -> dict[Outcome, list[Row]]:
-    """For each outcome of one study, a row for each quantity."""
+def followed(outcomes: Sequence[Outcome]) -> dict[Outcome, list[Target]]:
+    """For each outcome of one study, the quantities that its tables are about."""
     has_no_truth = any(not outcome.truth.followed for outcome in outcomes)
     leading = _leading_by_estimate(outcomes) if has_no_truth else []
-    return {one: _of_method(one, list(one.truth.followed) or leading) for one in outcomes}
+    return {outcome: list(outcome.truth.followed) or leading for outcome in outcomes}
+
+
+def performance(outcomes: Sequence[Outcome]) -> dict[Outcome, list[Row]]:
+    """For each outcome of one study, a row for each quantity."""
+    return {
+        one: by_quantity(one, targets, every_measure(one, targets))
+        for one, targets in followed(outcomes).items()
+    }
 
 
 def _leading_by_estimate(outcomes: Sequence[Outcome]) -> list[Target]:
-    """Without a truth, the study follows what is most probable over all its runs."""
+    """Without a truth, the study follows what is most probable over all its runs, or is named."""
     totals: dict[str, Any] = {"probability": Counter(), "inclusion": Counter()}
     for rivals in by_condition(outcomes):
         plain = rivals[0].plain.columns
@@ -46,13 +56,43 @@ def _leading_by_estimate(outcomes: Sequence[Outcome]) -> list[Target]:
         ):
             if kind in totals:
                 totals[kind][target] += share
-    best = [(kind, name) for kind in totals for name, _ in totals[kind].most_common(LEADING_MODELS)]
-    return best + [("log_bayes_factor", pair_name(pair)) for pair in outcomes[0].truth.pairs]
+    wanted = outcomes[0].cell.analysis.quantities
+    if unknown := [name for name in named_models(wanted) if name not in totals["probability"]]:
+        seen = [name for name, _ in totals["probability"].most_common()]
+        raise ValueError(
+            f"quantities: no run of {outcomes[0].study.name} visits {listing(unknown)}. "
+            f"They visit {listing(seen)}."
+        )
+    best = {kind: [name for name, _ in totals[kind].most_common(LEADING_MODELS)] for kind in totals}
+    names = {
+        "probability": wanted.get("models", best["probability"]),
+        "inclusion": [] if wanted.get("models") else best["inclusion"],
+        "set": wanted.get("sets", ()),
+        "log_bayes_factor": map(pair_name, outcomes[0].truth.pairs),
+    }
+    return [(kind, name) for kind in names for name in names[kind]]
 
 
-def _of_method(outcome: Outcome, targets: list[Target]) -> list[Row]:
+def every_measure(outcome: Outcome, targets: list[Target]) -> dict[str, tuple[Measure, Statistic]]:
+    """By its column. Programs rely on their order, so newer measures follow the further levels."""
     usual, *other_levels = outcome.cell.analysis.levels
-    found = outcome.of_several(targets, usual)
+    declared = list(with_those_of(outcome.study.measures).values())
+    newer = list(measures.BY_NAME).index("ess_error") + 1
+
+    def at(level: float, chosen: Sequence[Measure], ending: str = "") -> dict[str, Any]:
+        found = outcome.of_several(targets, level) if chosen else None
+        return {one.name + ending: (one, one.of(found)) for one in chosen if found}
+
+    figures = at(usual, declared[:newer])
+    for level in other_levels:
+        figures |= at(level, [one for one in declared if one.is_by_level], f"_{percent(level)}")
+    return figures | at(usual, declared[newer:])
+
+
+def by_quantity(
+    outcome: Outcome, targets: list[Target], figures: Mapping[str, tuple[Measure, Statistic]]
+) -> list[Row]:
+    found = outcome.of_several(targets)
     columns = {
         "kind": [kind for kind, _ in targets],
         "target": [target for _, target in targets],
@@ -61,22 +101,30 @@ def _of_method(outcome: Outcome, targets: list[Target]) -> list[Row]:
         "usable": found.has_interval.sum(axis=0),
         "mean": measures.mean(found.estimate).value,
     }
-    # Programs rely on the order of the columns, so any newer measure comes after all of these.
-    names = list(measures.BY_NAME)
-    of_ess, newer = names.index("ess_ratio"), names.index("ess_error") + 1
-    columns |= measured(found, MEASURES[:of_ess])
-    columns |= {"level": usual, "true_ess": found.true_ess}
-    columns |= measured(found, MEASURES[of_ess:newer])
-    by_level = [measure for measure in MEASURES if measure.is_by_level]
-    for level in other_levels:
-        columns |= measured(outcome.of_several(targets, level), by_level, f"_{percent(level)}")
-    columns |= measured(found, MEASURES[newer:])
+    for name, (_, figure) in figures.items():
+        if name == "ess_ratio":
+            columns |= {"level": found.level, "true_ess": found.true_ess}
+        columns |= with_errors(**{name: figure})
     filled = [np.broadcast_to(np.array(v, object), len(targets)) for v in columns.values()]
     return [dict(zip(columns, row, strict=True)) for row in zip(*filled, strict=True)]
 
 
-def measured(found: Estimates, chosen: Sequence[Measure], ending: str = "") -> Row:
-    return with_errors(**{measure.name + ending: measure.of(found) for measure in chosen})
+def over_quantities(
+    outcome: Outcome, targets: list[Target], figures: Mapping[str, tuple[Measure, Statistic]]
+) -> Row:
+    """The mean of each measure over the quantities that the figure shows.
+
+    A log Bayes factor is on another scale than a probability. So a measure with units is averaged
+    over the probabilities alone, if there are any.
+    """
+    is_shown = np.array([is_in_the_figure(target, outcome.study) for target in targets], bool)
+    is_probability = is_shown & np.array([kind != "log_bayes_factor" for kind, _ in targets], bool)
+    on_one_scale = is_probability if is_probability.any() else is_shown
+    means = {
+        name: measures.mean_over_quantities(figure, on_one_scale if measure.has_units else is_shown)
+        for name, (measure, figure) in figures.items()
+    }
+    return {"quantities": is_shown.sum(), "runs": len(outcome.runs), **with_errors(**means)}
 
 
 def with_errors(**figures: Statistic) -> Row:

@@ -30,6 +30,7 @@ COLUMNS = (
     *("width", "width_mcse", "best", "difference", "difference_mcse", "rank", "standing"),
     *("ess_ratio", "ess_ratio_mcse", "ess_error", "ess_error_mcse"),
 )
+FROM_REFERENCE = ("from_reference", "from_reference_mcse")
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,11 +135,11 @@ def _sum_by_run(first: FloatArray, second: FloatArray) -> FloatArray:
     return np.sum([np.pad(own, ((0, 0), (0, runs - own.shape[1]))) for own in stretched], axis=0)
 
 
-def ranked(comparison: MethodComparison) -> list[Row]:
+def ranked(comparison: MethodComparison, reference: str | None = None) -> list[Row]:
     """A row for each method, the lowest score first.
 
     `standing` is "tie" for the methods that share the first `rank`, and "best" for one that has it
-    alone.
+    alone. With a `reference`, each row ends with its score minus that method's.
     """
     names = sorted(
         comparison.methods, key=lambda name: comparison.figures[name]["interval_score"].value
@@ -159,4 +160,6 @@ def ranked(comparison: MethodComparison) -> list[Row]:
             "standing": first_place if rank[name] == 1 else WORSE,
         }
         rows.append({**comparison.methods[name], **{column: row[column] for column in COLUMNS}})
+        if reference in comparison.methods:
+            rows[-1] |= with_errors(from_reference=comparison.gaps[name, str(reference)])
     return rows

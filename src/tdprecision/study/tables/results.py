@@ -8,13 +8,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from tdprecision.common.text import listing
 from tdprecision.study.config.conditions import Study
+from tdprecision.study.measures import BY_NAME, LEVEL, Measure
 from tdprecision.study.tables.files import read_csv
-from tdprecision.study.tables.names import condition_name, method_name, quantity_name
+from tdprecision.study.tables.names import (
+    condition_name,
+    is_in_the_figure,
+    listed,
+    method_name,
+    quantity_name,
+)
 from tdprecision.study.tables.ranking import OVER_ALL
+from tdprecision.study.user_measures import with_those_of
 
 DOUBTS_APART = " | "  # Between the sentences in the column `doubts` of conditions.csv.
 _MOST_NAMED = 3
@@ -37,11 +45,13 @@ GROUP_TITLES = {
 class StudyResults:
     """Each table gains the row's `condition`, its method's `name`, and both as its `title`.
 
-    The summary also has `quantity`.
+    The summary also has `quantity`. `means` also has `chain_set`, which is the same for conditions
+    that share their chains.
     """
 
     study: Study
     summary: pd.DataFrame
+    means: pd.DataFrame
     conditions: pd.DataFrame
     failures: pd.DataFrame
     ranking: pd.DataFrame
@@ -62,28 +72,72 @@ class StudyResults:
 
     @property
     def criterion(self) -> str:
-        """The measure by which a case is worst."""
+        """The measure by which the verdict judges."""
         return "coverage" if self.has_truth else "sd_ratio"
 
     @cached_property
-    def worst(self) -> pd.Series | None:
-        """The summary's row with the lowest `criterion`."""
-        values = self.summary[self.criterion].dropna()
-        return self.summary.loc[values.idxmin()] if len(values) else None
-
-    @cached_property
     def chosen(self) -> pd.DataFrame:
-        """The summary's rows for the quantities that the config chooses, or else all."""
-        wanted = [str(name) for name in self.study.figure.get("quantities", [])]
-        rows = self.summary
-        is_named = {
-            name: (rows["quantity"] == name) | (rows["target"] == name) & (rows["kind"] != "size")
-            for name in wanted
-        }
-        for name in (name for name, found in is_named.items() if not found.any()):
-            known = listing(rows["quantity"].unique().tolist())
-            raise ValueError(f"figure.quantities: {self.study.name} has no {name}. It has {known}.")
-        return rows[pd.DataFrame(is_named).any(axis=1)] if wanted else rows
+        """The summary's rows for the quantities that the `means` are over."""
+        targets = zip(self.summary["kind"], self.summary["target"], strict=True)
+        return self.summary[[is_in_the_figure(target, self.study) for target in targets]]
+
+    def measures(self, *usual: str) -> list[Measure]:
+        """Those that `figure.measures` names, or else the `usual` ones and the user's own."""
+        added = (measure["name"] for measure in self.study.measures)
+        declared = with_those_of(self.study.measures)
+        return [declared[name] for name in self.study.figure.get("measures", [*usual, *added])]
+
+    def averaged(self, by: Sequence[str], measures: Sequence[Measure]) -> pd.DataFrame:
+        """The `means`, averaged over the conditions that agree in the columns `by`.
+
+        Conditions that share their chains, as with two thinnings, are taken to err together.
+        """
+        groups, columns = self.means.groupby(list(by), sort=False), {}
+        for name in (measure.name for measure in measures):
+            of_sets = self.means.groupby([*by, "chain_set"], sort=False)[f"{name}_mcse"].sum()
+            variances = (of_sets**2).groupby(level=list(by), sort=False).sum()
+            columns[name] = groups[name].mean()
+            columns[f"{name}_mcse"] = variances**0.5 / groups[name].count()
+        return pd.DataFrame(columns, groups.size().index).reset_index()
+
+    def what_the_means_are_over(self) -> str:
+        """As in "The mean over 5 quantities." It names up to three."""
+        names, counts = self.chosen["quantity"].unique(), self.means["quantities"]
+        if len(names) == 1:
+            return f"For {names[0]}."
+        if len(names) <= _MOST_NAMED and counts.min() == len(names):
+            return f"The mean over {listed(names)}."
+        how_many = " to ".join(map(str, sorted({counts.min(), counts.max()})))
+        return f"The mean over {how_many} quantities."
+
+    def what_leaves_out_bayes_factors(self, shown: Sequence[Measure]) -> str:
+        """A sentence on the means that are over the probabilities alone, if there are such."""
+        titles = [measure.title for measure in shown if measure.has_units]
+        if titles and (self.chosen["kind"] == "log_bayes_factor").nunique() > 1:
+            return f"{listed(titles)}: over the probabilities alone."
+        return ""
+
+    def worst_case(self, shown: Sequence[Measure]) -> str:
+        """One sentence on the worst `chosen` quantity, by a measure that is `shown`."""
+        measure = next((one for one in shown if one.name == "coverage"), shown[0])
+        rows = self.chosen.dropna(subset=measure.name)
+        is_probability = rows["kind"] != "log_bayes_factor"
+        if measure.has_units and is_probability.any():
+            rows = rows[is_probability]
+        if rows.empty:
+            return "No run gave an error bar."
+        values, opening = rows[measure.name], "Worst case"
+        if measure.ideal == LEVEL:
+            worst = rows.loc[values.idxmin()]
+            what = f"covers {values.min():.0%}"
+        else:
+            distance = np.log(values.clip(1e-300)).abs() if measure.ideal == 1 else values.abs()
+            worst = rows.loc[distance.idxmax()]
+            what = f"has {worst[measure.name]:.3g} as its {measure.title}"
+            # Nothing says which way a user's own measure is better.
+            opening = opening if measure.name in BY_NAME else "Largest"
+        place = worst["condition"] and f" with {worst['condition']}"
+        return f"{opening}: {worst['name']} {what} for {worst['quantity']}{place}."
 
     def rankings(self, level: float) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The rows of the ranking over all conditions, and those of any single ones."""
@@ -125,7 +179,7 @@ class CalibrationResults:
 
 def read_results(study: Study, folder: Path) -> StudyResults:
     tables = {}
-    for name in ("summary", "conditions", "failures", "ranking"):
+    for name in ("summary", "means", "conditions", "failures", "ranking"):
         table = read_csv(folder / f"{name}.csv", as_text=[*study.columns, "target"])
         rows = table[study.columns].to_dict("records")
         table["condition"] = [condition_name(row, study.factors) for row in rows]
@@ -133,6 +187,9 @@ def read_results(study: Study, folder: Path) -> StudyResults:
         both = zip(table["condition"], table["name"], strict=True)
         table["title"] = [", ".join(filter(None, parts)) for parts in both]
         tables[name] = table
+    tables["means"]["chain_set"] = [cell.condition.name for cell in study.cells]
+    reference = study.reference and method_name(study.reference, study)
+    tables["ranking"]["is_reference"] = tables["ranking"]["name"] == reference
     summary = tables["summary"]
     summary["quantity"] = list(map(quantity_name, summary["kind"], summary["target"]))
     return StudyResults(study, **tables)

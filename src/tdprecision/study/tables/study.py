@@ -1,20 +1,26 @@
 """The tables of a study. config/README.md describes each file."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tdprecision.common.text import listing
+from tdprecision.study.config.conditions import NOT_APPLICABLE, Study
 from tdprecision.study.jobs.outcomes import Outcome
 from tdprecision.study.tables import ranking
 from tdprecision.study.tables.files import write_csv
+from tdprecision.study.tables.names import method_name, names_it, quantity_name
 from tdprecision.study.tables.performance import (
     Row,
     by_condition,
-    performance,
+    by_quantity,
+    every_measure,
+    followed,
+    over_quantities,
     quantile_over_runs,
     run_summary,
     stopping_summary,
@@ -30,16 +36,22 @@ def write_tables(outcomes: Sequence[Outcome], folder: Path) -> None:
         raise ValueError(
             f"Every replication of {study.name} failed. The first, with {stream}: {error}"
         )
-    measured = performance(outcomes)
-    summary = [outcome.point | row for outcome, rows in measured.items() for row in rows]
+    targets, summary, means = followed(outcomes), [], []
+    _check_the_figure(study, [target for own in targets.values() for target in own])
+    for outcome in outcomes:
+        figures = every_measure(outcome, targets[outcome])
+        summary += [outcome.point | row for row in by_quantity(outcome, targets[outcome], figures)]
+        means.append(outcome.point | over_quantities(outcome, targets[outcome], figures))
     runs = _stacked([_runs(outcome) for outcome in outcomes])
     failures = runs.loc[runs["error"] != "", [*study.columns, "replication", "stream", "error"]]
     estimates = [
-        _estimates(outcome, [(row["kind"], row["target"]) for row in rows], level)
-        for outcome, rows in measured.items()
+        _estimates(outcome, targets[outcome], level)
+        for outcome in outcomes
         for level in outcome.cell.analysis.levels
     ]
     write_csv(folder / "summary.csv", pd.DataFrame(summary))
+    write_csv(folder / "means.csv", pd.DataFrame(means))
+    write_csv(folder / "timings.csv", pd.DataFrame(_timings(outcomes)))
     conditions = pd.DataFrame(map(_condition, outcomes))
     conditions["doubts"] = [DOUBTS_APART.join(outcome.doubts) for outcome in outcomes]
     write_csv(folder / "conditions.csv", conditions)
@@ -49,6 +61,27 @@ def write_tables(outcomes: Sequence[Outcome], folder: Path) -> None:
     write_csv(folder / "ranking.csv", _ranking(outcomes))
     for alert in alerts(read_results(study, folder)):
         print(f"Warning: {alert}", file=sys.stderr)
+
+
+def _check_the_figure(study: Study, targets: list[Target]) -> None:
+    if not targets:
+        raise ValueError(f"quantities: none is left for {study.name}. Name a model or a set.")
+    for name in study.figure.get("quantities", ()):
+        if not any(names_it(name, *target) for target in targets):
+            known = listing(list(dict.fromkeys(quantity_name(*target) for target in targets)))
+            raise ValueError(f"figure.quantities: {study.name} has no {name}. It has {known}.")
+
+
+def _timings(outcomes: Sequence[Outcome]) -> Iterator[Row]:
+    """In each condition the sampler's row comes first, with "sampler" for its method."""
+    for rivals in by_condition(outcomes):
+        no_method = dict.fromkeys(rivals[0].study.method_columns, NOT_APPLICABLE)
+        yield (
+            rivals[0].point
+            | no_method
+            | {"method": "sampler", "seconds": rivals[0].sampler_seconds}
+        )
+        yield from (outcome.point | {"seconds": outcome.seconds} for outcome in rivals)
 
 
 def _condition(outcome: Outcome) -> Row:
@@ -109,6 +142,7 @@ def _ranking(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     """The rows over all conditions come first, if there are several."""
     study, rows = outcomes[0].study, []
     groups = by_condition(outcomes)
+    reference = method_name(study.reference, study) if study.reference else None
     for level in outcomes[0].cell.analysis.levels:
         found = [(rivals[0].point, ranking.compare_methods(rivals, level)) for rivals in groups]
         comparisons = [(point, comparison) for point, comparison in found if comparison is not None]
@@ -116,7 +150,10 @@ def _ranking(outcomes: Sequence[Outcome]) -> pd.DataFrame:
             everywhere = dict.fromkeys(study.factors, ranking.OVER_ALL)
             comparisons.insert(0, (everywhere, ranking.averaged([own for _, own in comparisons])))
         rows += [
-            point | row for point, comparison in comparisons for row in ranking.ranked(comparison)
+            point | row
+            for point, comparison in comparisons
+            for row in ranking.ranked(comparison, reference)
         ]
     of_method = sorted(study.method_columns, key=lambda name: name == "method")
-    return pd.DataFrame(rows, columns=[*study.factors, *of_method, *ranking.COLUMNS])
+    columns = [*study.factors, *of_method, *ranking.COLUMNS]
+    return pd.DataFrame(rows, columns=[*columns, *(ranking.FROM_REFERENCE if reference else ())])

@@ -1,7 +1,8 @@
 """The sets of models whose probabilities a study follows.
 
 The kind "inclusion" is the models that hold a variable or a split, "size" those that hold so many,
-and "at_most" those whose label, a count, is no higher than the target.
+"at_most" those whose label, a count, is no higher than the target, and "set" those that the config
+lists under that name.
 """
 
 import re
@@ -16,7 +17,8 @@ from tdprecision.chains import Members
 from tdprecision.common.arrays import BoolArray, FloatArray, IntArray
 
 Target = tuple[str, str]  # The kind of a quantity, and its name.
-SET_KINDS = ("inclusion", "size", "at_most")
+SET_KINDS = ("inclusion", "size", "at_most", "set")
+KINDS = ("probability", *SET_KINDS, "log_bayes_factor")
 _UNCERTAIN = (0.01, 0.99)  # A probability outside this range has nothing to estimate.
 
 
@@ -38,13 +40,20 @@ def as_counts(labels: Sequence[str]) -> list[int] | None:
     return [int(label) for label in labels] if whole else None
 
 
-def membership(sets: Sequence[Target], labels: Sequence[str], members: Members | None) -> BoolArray:
-    """Which of the `sets` each model is in: (labels, sets)."""
+def membership(
+    sets: Sequence[Target],
+    labels: Sequence[str],
+    members: Members | None,
+    listed: Mapping[str, Sequence[str]],
+) -> BoolArray:
+    """Which of the `sets` each model is in: (labels, sets). The config has `listed` some."""
     inside = np.zeros((len(labels), len(sets)), bool)
     column = {name: j for j, name in enumerate(members.names)} if members else {}
     by_column = members.table.tocsc() if members else None
     for k, (kind, target) in enumerate(sets):
-        if kind == "at_most":
+        if kind == "set":
+            inside[:, k] = np.isin(labels, listed[target])
+        elif kind == "at_most":
             inside[:, k] = np.array(labels, np.int64) <= int(target)
         elif kind == "size" and members:
             inside[:, k] = members.sizes == int(target)
