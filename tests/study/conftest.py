@@ -1,4 +1,6 @@
+import re
 import shutil
+import subprocess
 
 import pytest
 
@@ -94,3 +96,22 @@ def write_study(results_of, design_of, tmp_path):
         return results
 
     return write
+
+
+@pytest.fixture
+def fits_a_page(tmp_path):
+    """Where LaTeX is installed, holds these files of `tmp_path` to the article class's margins."""
+
+    def check(*names):
+        if shutil.which("pdflatex"):
+            inputs = "".join(rf"\input{{{name}}}" for name in names)
+            (tmp_path / "main.tex").write_text(
+                r"\documentclass{article}\usepackage{booktabs,longtable}"
+                rf"\begin{{document}}{inputs}\end{{document}}"
+            )
+            command = ["pdflatex", "-halt-on-error", "main"]
+            log = subprocess.check_output(command, cwd=tmp_path, text=True)
+            assert "Overfull" not in log
+            assert int(re.search(r"\((\d+) pages?", log)[1]) <= 5
+
+    return check

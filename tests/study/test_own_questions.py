@@ -184,3 +184,17 @@ def test_timings_count_the_cpu_time_of_functions_and_commands(results_of, tmp_pa
     seconds = pd.read_csv(tmp_path / "timings.csv").set_index("method")["seconds"]
     assert seconds.index.tolist() == ["sampler", "slow", "tool"]
     assert (seconds >= [0.01, 0.03, 0.045]).all()
+
+
+def test_an_infinite_value_is_part_of_the_mean(results_of, tmp_path):
+    (tmp_path / "own.py").write_text("f = lambda estimate: 1 / estimate\n")
+    study = {**STUDY, "iterations": 50, "method": "indicator"}
+    results = results_of(**study, measures=[{"name": "inverse", "function": "own.py:f"}])
+    assert results.means["inverse"][0] == np.inf
+
+
+def test_the_verdict_sees_a_mean_that_falls_short(results_of, tmp_path):
+    """Each coverage is about 74%, which 30 runs cannot tell from 90% among 70 cases."""
+    study = {**STUDY, "probabilities": [0.1] * 10, "beta": 0.36, "replications": 30}
+    results_of(**{**study, "chains": [1, 2, 3, 4, 5]}, method="iid")
+    assert "cover too seldom" in (tmp_path / "summary.md").read_text()

@@ -115,15 +115,19 @@ def _jackknife_error(without_one: FloatArray) -> Any:
 
 
 def mean_over_quantities(figure: Statistic, chosen: BoolArray) -> Statistic:
-    """Over those of the `chosen` quantities that have the figure and its error.
+    """Over those of the `chosen` quantities that have the figure, even if it is infinite.
 
     Whole runs are left out for the error, since the quantities of one run tend to err together.
     """
-    chosen = chosen & np.isfinite(figure.value) & np.isfinite(figure.mcse)
-    if not chosen.any() or figure.without_one is None:
+    chosen = chosen & ~np.isnan(figure.value)
+    if not chosen.any():
         return Statistic(math.nan, math.nan)
-    error = _jackknife_error(figure.without_one[:, chosen].mean(axis=1))
-    return Statistic(figure.value[chosen].mean(), error)
+    value, has_error = figure.value[chosen].mean(), chosen & np.isfinite(figure.mcse)
+    if figure.without_one is None or not (has_error.any() and math.isfinite(value)):
+        return Statistic(value, math.nan)
+    return Statistic(
+        value, _jackknife_error(figure.without_one[:, has_error].sum(axis=1) / chosen.sum())
+    )
 
 
 def mean(values: Any) -> Statistic:

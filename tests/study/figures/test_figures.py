@@ -1,8 +1,6 @@
 """Figures and tables for print, as the factors grow in number."""
 
 import re
-import shutil
-import subprocess
 
 import pytest
 
@@ -32,7 +30,7 @@ def texts(path):
 
 @pytest.mark.parametrize(("count", "panels"), [(1, 1), (2, 2), (4, 16), (5, 32)])
 def test_a_method_is_one_entry_in_the_legend_and_the_worst_case_is_named(
-    results_of, tmp_path, count, panels
+    results_of, fits_a_page, tmp_path, count, panels
 ):
     results = results_of(**with_factors(count))
     layout = layout_of(results)
@@ -43,22 +41,11 @@ def test_a_method_is_one_entry_in_the_legend_and_the_worst_case_is_named(
     assert f"covers {results.summary['coverage'].min():.0%} for" in " ".join(shown)
     assert count == 1 or "skewed_1%" in " ".join(shown)
 
-    assert_fits_the_margins(tmp_path)
+    fits_a_page("summary", "ranking")
     assert len((tmp_path / "summary.md").read_text().splitlines()) < 100
 
 
-def assert_fits_the_margins(folder):
-    if shutil.which("pdflatex"):
-        (folder / "main.tex").write_text(
-            r"\documentclass{article}\usepackage{booktabs,longtable}"
-            r"\begin{document}\input{summary}\input{ranking}\end{document}"
-        )
-        log = subprocess.check_output(["pdflatex", "-halt-on-error", "main"], cwd=folder, text=True)
-        assert "Overfull" not in log
-        assert int(re.search(r"\((\d+) pages?", log)[1]) <= 4
-
-
-def test_long_names_and_many_measures_fit_the_margins(results_of, tmp_path):
+def test_long_names_and_many_measures_fit_the_margins(results_of, fits_a_page, tmp_path):
     label = (
         "Overlapping batch means, with a Wilson interval and a correction for the bias of the SD"
     )
@@ -66,8 +53,8 @@ def test_long_names_and_many_measures_fit_the_margins(results_of, tmp_path):
     probabilities = {"a level with a very long name " * 4 + end: [0.5, 0.5] for end in "ab"}
     keys = {"method": ["iid", long], "reference": "iid", "probabilities": probabilities}
     results_of(**with_factors(1, figure={"measures": list(BY_NAME)}, level=[0.9, 0.95], **keys))
-    assert (tmp_path / "summary.tex").read_text().count("begin{tabular}") > 1
-    assert_fits_the_margins(tmp_path)
+    assert (tmp_path / "summary.tex").read_text().count("toprule") > 1
+    fits_a_page("summary", "ranking")
 
 
 def test_a_rare_model_is_named_and_does_not_stand_for_all(results_in, tmp_path):

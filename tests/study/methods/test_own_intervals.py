@@ -118,3 +118,10 @@ def test_a_faulty_answer_is_named(series, arguments, returned, cause):
 def test_an_interval_that_was_not_told_an_unusual_level_is_doubted(series):
     (doubt,) = series("", "{'lower': 0.1, 'upper': 0.2}", level=0.95).doubts
     assert "scored as 95% intervals" in doubt
+
+
+def test_a_commands_misnamed_ends_are_not_passed_over(outcomes_of, tmp_path):
+    (tmp_path / "own.py").write_text(WILSON.replace("estimate,lower,upper", "sd,lwr,upr"))
+    method = {"name": "b", "command": f"{sys.executable} own.py {{input}} {{output}} {{levels}}"}
+    (outcome,) = outcomes_of(**{**STUDY, "replications": 2}, method=method)
+    assert outcome.runs["error"].str.contains("unknown columns lwr, upr").all()

@@ -15,7 +15,9 @@ PAPER = project.FOLDER / "config/published"
 SMALL = {"replications": 4, "iterations": 1000, "burn_in": 100}
 
 
-def test_other_models_replace_the_papers_and_only_the_same_ones_are_compared(outcomes_of, tmp_path):
+def test_other_models_replace_the_papers_and_only_the_same_ones_are_compared(
+    outcomes_of, fits_a_page, tmp_path
+):
     models = {"A": ["condition"], "B": ["condition", "antitoxin"]}
     outcomes = outcomes_of(like="paper.healy", models=models, scheme="km98", **SMALL)
     variants.write_table(outcomes, 2, tmp_path, PAPER)
@@ -28,6 +30,7 @@ def test_other_models_replace_the_papers_and_only_the_same_ones_are_compared(out
     text = (tmp_path / "table2.md").read_text()
     assert "Changed from the paper: " in text
     assert "(49.28)" in text
+    fits_a_page("table2")
     draw_variant(outcomes, tmp_path / "figure3", PAPER)
     assert "models: {A: [condition]" in (tmp_path / "figure3.svg").read_text(encoding="utf-8")
 
@@ -45,13 +48,16 @@ def test_other_data_are_compared_with_nothing(outcomes_of, tmp_path):
     assert "No published value compares" in (tmp_path / "table2.md").read_text()
 
 
-def test_a_variant_of_table_3_finds_the_papers_rows_by_their_terms(outcomes_of, tmp_path):
+def test_a_variant_of_table_3_finds_the_papers_rows_by_their_terms(
+    outcomes_of, fits_a_page, tmp_path
+):
     outcomes = outcomes_of(like="paper.heart", max_order=2, truth_tolerance=0.005, **SMALL)
     variants.write_table(outcomes, 3, tmp_path, PAPER)
     print_variant(outcomes[0].study, 3, tmp_path)
     table = pd.read_csv(tmp_path / "table3.csv")
     assert table["published_mean"][:2].tolist() == [18.78, 11.92]
     assert table["rank_sd_markov"].notna().any()
+    fits_a_page("table3")
 
 
 def test_variants_run_only_what_they_need_and_share_it(design_of):

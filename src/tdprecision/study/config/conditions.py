@@ -146,6 +146,7 @@ class Study:
         tolerance: "exact", or "monte_carlo" if frozen numbers may move even under their own seed.
         like: The study that it starts from, and in `changes` the keys in which it differs.
         measures: The user's own, each with its `name`, `function` and `title`.
+        has_pooled_truth: Whether the frequencies in all its recorded runs stand in for the truth.
         reference: The method from which the ranking gives each difference, by its `method_columns`.
     """
 
@@ -164,6 +165,7 @@ class Study:
     changes: dict[str, Any] = field(default_factory=dict)
     measures: list[dict[str, str]] = field(default_factory=list)
     reference: dict[str, Any] | None = None
+    has_pooled_truth: bool = False
 
     @property
     def stops(self) -> bool:

@@ -121,6 +121,8 @@ def expand(
         looks={method.name: method.style for method in methods},
         expected=fixed["expected"],
         tolerance=fixed["tolerance"],
+        has_pooled_truth=fixed.get("truth") == "pooled"
+        or bool(fixed.get("files") and not fixed["truth"]),
     )
     return with_outputs(study, fixed, "reference" in own, where)
 

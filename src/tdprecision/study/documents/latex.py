@@ -66,14 +66,16 @@ def latex_table(
     return "\n".join([*top, *[r"\endhead"] * is_long, *lines, *bottom])
 
 
-def within_margins(table: pd.DataFrame, labels: int, title: str = "") -> str:
+def within_margins(
+    table: pd.DataFrame, labels: int, title: str = "", symbols: Mapping[str, str] = {}
+) -> str:
     """The first so many `labels` columns are the factors and then the method. The rest are figures.
 
     Heads wrap, and figures that do not fit go on in a second table. Factors that do not fit leave
-    their columns, and head their rows.
+    their columns, and head their rows. `symbols` holds LaTeX for any heads that are no words.
     """
     widths = [_width(str(head), cells) for head, cells in table.items()]
-    heads = {str(head): _stacked(str(head), cells) for head, cells in table.items()}
+    heads = {str(head): _stacked(str(head), cells) for head, cells in table.items()} | dict(symbols)
     blocks: list[list[int]] = [[]]
     for k in range(labels, len(widths)):
         taken = min(widths[labels - 1], _FOR_THE_METHOD) + sum(widths[j] for j in blocks[-1])
@@ -116,9 +118,9 @@ def _breakable(cell: object) -> str:
 
 def write_latex(path: Path, caption: str, table: str) -> None:
     start = r"\begingroup\scriptsize\setlength{\tabcolsep}{3pt}\noindent"
-    comment = as_comment(caption + " It needs booktabs and longtable.")
+    comment = _as_comment(caption + " It needs booktabs and longtable.")
     write_text(path, f"{comment}{start}\n{table}\\par\\endgroup\n")
 
 
-def as_comment(text: str) -> str:
+def _as_comment(text: str) -> str:
     return "".join(f"% {line}\n" for line in textwrap.wrap(text, 96))

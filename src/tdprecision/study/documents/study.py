@@ -8,25 +8,24 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from scipy.special import bdtr
+from scipy.special import bdtr, stdtrit
 
 from tdprecision.report.pages import TableCell
 from tdprecision.study.config.conditions import Study, factor_name
 from tdprecision.study.documents.cells import (
     ROWS_ON_A_PAGE,
     ranking_table,
+    text_rows,
     with_errors,
 )
 from tdprecision.study.documents.latex import (
     PAPER_HEADS,
-    as_comment,
-    latex_table,
     within_margins,
     write_latex,
 )
 from tdprecision.study.documents.render import write_markdown, write_page
 from tdprecision.study.measures import Measure
-from tdprecision.study.tables.files import read_csv, write_text
+from tdprecision.study.tables.files import read_csv
 from tdprecision.study.tables.names import (
     PUBLISHED,
     percent,
@@ -80,8 +79,10 @@ def print_variant(study: Study, number: int, folder: Path) -> None:
     variant["is_alone"] = True
     write_markdown(folder / f"table{number}.md", "variant.md", study=study, variant=variant)
     remark = " The published values stand in brackets." * variant["is_paired"]
-    table = latex_table(variant["table"], ".2f", PAPER_HEADS)
-    write_text(folder / f"table{number}.tex", as_comment(variant["changes"] + remark) + table)
+    table = variant["table"]
+    cells = pd.DataFrame(text_rows(table, ".2f", str), columns=table.columns)
+    fitted = within_margins(cells, list(table).index("model") + 1, symbols=PAPER_HEADS)
+    write_latex(folder / f"table{number}.tex", variant["changes"] + remark, fitted)
 
 
 def _variant(study: Study, number: int, folder: Path) -> dict[str, Any]:
@@ -108,11 +109,19 @@ def _values(results: StudyResults) -> dict[str, Any]:
         falls_short=is_low & (chance * coverage.count() < _FALSE_ALARMS),
         label=[results.study.looks[method].label for method in summary["method"]],
     )
+    # A mean over quantities can show with few runs what no single coverage does.
+    means = results.means
+    errors = -stdtrit(max(results.study.replications - 1, 1), _FALSE_ALARMS / len(means))
+    gap = results.level - means["coverage"]
+    is_short = (
+        (gap > _SLACK) & (gap > errors * means["coverage_mcse"]) & (means["coverage_mcse"] > 0)
+    )
     causes = failures.groupby("error", sort=False)["stream"].agg(runs="size", stream="first")
     return {
         "results": results,
         "study": results.study,
         "summary": summary,
+        "short_on_average": means["name"][is_short].unique().tolist(),
         "conditions": results.conditions,
         "ranking": results.rankings(results.level)[0],
         "printed": _printed(results),
@@ -150,7 +159,9 @@ class PrintedSummary:
 def _printed(results: StudyResults) -> PrintedSummary:
     """A row for each condition and method. If those would fill over a page, each factor's means."""
     usual = ("rmse", "sd_ratio", "coverage", "width")
-    shown = results.measures(*usual if results.has_truth else ("spread", "reported_sd", "sd_ratio"))
+    shown = results.measures(
+        *usual if results.has_truth else ("spread", "reported_sd", "sd_over_spread")
+    )
     rows = results.means
     about = [results.what_the_means_are_over(), results.what_leaves_out_bayes_factors(shown)]
     if len(rows) <= ROWS_ON_A_PAGE or not results.factors:

@@ -30,7 +30,7 @@ def _summary(results: StudyResults, stem: Path) -> None:
     """The mean over the quantities. With one factor, a few named ones get a column each."""
     named = _named_by_settings(results)
     layout = layout_of(named)
-    usual = ("coverage", "sd_ratio", "rmse") if results.has_truth else ("sd_ratio", "spread")
+    usual = ("coverage", "sd_ratio", "rmse") if results.has_truth else ("sd_over_spread", "spread")
     shown = results.measures(*usual)[: layout.most_measures]
     is_by_quantity = (
         "quantities" in results.study.figure

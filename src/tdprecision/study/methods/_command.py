@@ -66,7 +66,7 @@ def _answers(command: str, batch: Sequence[Estimands], request: IntervalRequest)
             seed, levels = batch[0].generator().integers(_SEEDS), ",".join(map(str, request.levels))
             files = {"input": given, "output": wanted}
             _run(command, {"seed": seed, "levels": levels, **request.settings, **files})
-            replies = _read_replies(wanted, request.levels)
+            replies = _read_replies(wanted, request.levels, makes_intervals)
     unanswered: dict[float | None, Any] = {ANY_LEVEL: None}
     return [
         answer_with(
@@ -117,11 +117,20 @@ def _run(command: str, values: Settings) -> None:
         raise ValueError(f"The command ended with status {done.returncode}. {cause}".strip())
 
 
-def _read_replies(path: Path, levels: Sequence[float]) -> dict[int, dict[float | None, Any]]:
-    """By series, and then by level."""
+def _read_replies(
+    path: Path, levels: Sequence[float], is_strict: bool
+) -> dict[int, dict[float | None, Any]]:
+    """By series, and then by level. A command that takes the levels may write no unknown column."""
     if not path.exists():
         raise ValueError("The command wrote no file to {output}.")
     table = pd.read_csv(path)
+    known = {*Reply._fields, "replication", "series", "level", "kind", "target"}
+    unknown = [name for name in table if name not in known and not name.startswith("Unnamed")]
+    if is_strict and unknown:
+        raise ValueError(
+            f"The command's file has the unknown columns {', '.join(unknown)}. Beside series and "
+            f"level it may have {', '.join(Reply._fields)}."
+        )
     has_ends = {"lower", "upper"} <= set(table)
     keys = ["series", "level"] if "level" in table else ["series"]
     if (

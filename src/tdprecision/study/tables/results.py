@@ -119,7 +119,7 @@ class StudyResults:
 
     def worst_case(self, shown: Sequence[Measure]) -> str:
         """One sentence on the worst `chosen` quantity, by a measure that is `shown`."""
-        measure = next((one for one in shown if one.name == "coverage"), shown[0])
+        measure = min(shown, key=lambda one: (one.ideal != LEVEL, one.ideal is None))
         rows = self.chosen.dropna(subset=measure.name)
         is_probability = rows["kind"] != "log_bayes_factor"
         if measure.has_units and is_probability.any():
