@@ -16,6 +16,13 @@ calibration:
     iterations: 10000
     replications: 20
     draws: 500
+  - name: jags_cars
+    title: "JAGS: degree of a polynomial"
+    held_out: true
+    sampler: recorded
+    archive: config/data/held_out/jags_cars.npz
+    replications: 20
+    draws: 500
   - name: mrbayes_topology
     sampler: recorded
     credit: MrBayes, topologies of its primates example

@@ -7,6 +7,7 @@
 | The run, or how it was read              | Nothing, until the user has acted |
 """
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from tdprecision.checks.diagnostics import MISMATCH, is_stuck
@@ -62,12 +63,15 @@ def objection(found: Estimates) -> str | None:
     return None
 
 
+def may_interact(codes: Collection[str]) -> bool:
+    """Allowing for interaction is harmless where there is none, but would hide a disagreement."""
+    return "chains_move_together" in codes and "chains_disagree" not in codes
+
+
 def calibrated_models(fit: ModelEstimates, draws: int) -> ModelEstimates:
     """The calibrated fit of the visits alone, with the same labels, prior and seed."""
     codes, ensemble = {warning.code for warning in fit.warnings}, fit.settings.ensemble
-    # Allowing for interaction is harmless where there is none, but it would hide a disagreement.
-    may_interact = "chains_move_together" in codes and "chains_disagree" not in codes
-    if ensemble is None and may_interact and fit.method != "calibrated":
+    if ensemble is None and may_interact(codes) and fit.method != "calibrated":
         ensemble = True
     settings = replace(fit.settings, method="calibrated", ensemble=ensemble, draws=draws)
     chains = replace(fit.chains, log_posterior=None)

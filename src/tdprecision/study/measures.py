@@ -1,8 +1,9 @@
 """Every measure of how error bars perform, each defined once, with its Monte Carlo error.
 
 To add one, write its function and add it to the end of `MEASURES`. The tables, figures, LaTeX and
-frozen files follow from that. The names are those of Morris, White & Crowther (2019), Statistics in
-Medicine 38, 2074-2102.
+frozen files follow from that. They follow Morris, White & Crowther (2019), Statistics in Medicine
+38, 2074-2102. `spread` is their empirical SE. `reported_sd` is a mean, where their model SE is a
+root mean square.
 
 An array has a row for each run. It has a column for each quantity, or for one quantity no second
 axis. NaN stands for a run that gave no such number. Every measure is a function of totals over the

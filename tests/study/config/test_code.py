@@ -101,7 +101,8 @@ def test_no_format_message_or_method_is_behind_a_built_in_studys_chains_or_anoth
         assert {file.parent.name for file in files}.isdisjoint({"formats", "pages"})
         assert "on_results.py" not in {file.name for file in files}
         methods = {file.stem for file in files if file.parent.name == "methods"}
-        assert methods & set(built_in_names()) == {cell.analysis.method.name}
+        name = cell.analysis.method.name
+        assert methods & set(built_in_names()) == {name, *["markov"] * (name == "recommended")}
 
 
 def test_every_local_module_counts_however_it_is_imported(tmp_path, monkeypatch):

@@ -144,7 +144,7 @@ def test_the_markov_method_can_make_fewer_draws_from_the_same_chains(outcomes_of
 
 def test_every_recorded_archive_is_a_calibration_case():
     archives = {s.cells[0].condition.settings.get("archive") for s in design().calibration}
-    assert archives - {None} == {str(path) for path in Path("config/data/recorded").glob("*.npz")}
+    assert archives - {None} == {str(path) for path in Path("config/data").glob("*/*.npz")}
 
 
 def test_a_budget_is_split_between_the_chains():

@@ -10,6 +10,7 @@ from tdprecision.kernels.cache import PACKAGE
 from tdprecision.study import measures
 from tdprecision.study.jobs.simulate import read_batch
 from tdprecision.study.methods import built_in, built_in_names
+from tdprecision.study.methods.indicator import geyer
 
 INDEPENDENT = {"sampler": "mixture", "probabilities": [0.6, 0.3, 0.1], "beta": 0}
 every_method = pytest.mark.parametrize("method", built_in_names())
@@ -79,7 +80,7 @@ def test_the_study_names_it_only_where_the_paper_or_our_own_method_is_the_subjec
     about_the_paper = {"paper.py", *(file.name for file in (PACKAGE / "study/paper").rglob("*.py"))}
     # The config's default and the paper's pair of methods, and the calibration's prose on ours.
     allowed = {"markov": {"entries.py", "design.py", "calibration.py"}, "iid": {"design.py"}}
-    allowed["calibrated"] = {"calibration.py", "_library.py"}
+    allowed["calibrated"] = {"calibration.py", "_library.py", "design.py"}
     assert found - about_the_paper == allowed.get(method, set())
 
 
@@ -98,3 +99,40 @@ def test_the_librarys_methods_give_what_a_user_gets(method, outcomes_of, tmp_pat
         found = outcome.of(*target)
         ours = [found.estimate[2], found.sd[2], found.lower[2], found.upper[2]]
         assert ours == pytest.approx(estimate.summary([0.1, 0.9]).tolist())
+
+
+@pytest.mark.parametrize("rivals", [[], ["markov", "calibrated"]])
+def test_recommended_is_the_librarys_default_whether_or_not_it_rejects(rivals, outcomes_of):
+    study = {**INDEPENDENT, "beta": 0.9, "iterations": 2500, "replications": 12, "draws": 300}
+    *_, outcome = outcomes_of(**study, method=[*rivals, "recommended"])
+    methods = set()
+    for k, chains in read_batch(outcome.chain_files[0]):
+        seed = outcome.cell.condition.stream(k)
+        fit = tp.precision(chains.codes[0] + 1, labels=[1, 2, 3], draws=300, seed=seed).recommended
+        methods.add(fit.method)
+        for target, estimate in {
+            ("probability", "2"): fit.probability(2),
+            ("log_bayes_factor", "1 vs 2"): fit.bayes_factor(1, 2, log=True),
+        }.items():
+            found = outcome.of(*target)
+            ours = [found.estimate[k], found.sd[k], found.lower[k], found.upper[k]]
+            assert ours == pytest.approx(estimate.summary([0.05, 0.95]).tolist())
+    assert methods == {"markov", "calibrated"}
+
+
+def test_recommended_gives_variables_the_calibrated_interval(outcomes_of):
+    study = {"like": "calibration.variable_selection", "iterations": 500, "replications": 2}
+    ours, default = outcomes_of(**study, method=["calibrated", "recommended"])
+    targets = [target for target in ours.truth.followed if target[0] == "inclusion"]
+    assert np.array_equal(ours.of_several(targets).upper, default.of_several(targets).upper, True)
+
+
+def test_a_series_method_gets_the_mean_of_walkers_or_a_warning(outcomes_of):
+    study = {"like": "calibration.eryn_2temps", "replications": 2, "method": "indicator"}
+    (apart,), (averaged,) = (outcomes_of(**study, average_walkers=it) for it in (False, True))
+    _, chains = next(read_batch(apart.chain_files[0]))
+    best = apart.truth.leading[0]
+    x = np.array(chains.codes) == chains.labels.index(best)
+    assert apart.of("probability", best).sd[0] == pytest.approx(geyer(1.0 * x))
+    assert averaged.of("probability", best).sd[0] == pytest.approx(geyer(x.mean(axis=0)[None]))
+    assert (len(apart.doubts), len(averaged.doubts)) == (1, 0)

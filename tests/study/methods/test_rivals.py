@@ -13,6 +13,7 @@ from tdprecision.study.methods.batch_means import batch_means
 from tdprecision.study.methods.between_chains import between_chains
 from tdprecision.study.methods.bootstrap import block_bootstrap, block_length
 from tdprecision.study.methods.indicator import geyer
+from tdprecision.study.methods.lugsail import lugsail
 from tdprecision.study.methods.spectral import spectral
 
 DATA = Path(__file__).parents[2] / "data"
@@ -40,6 +41,24 @@ def test_geyer_matches_arviz(series, expected):
 
 def test_geyer_matches_arviz_on_an_antithetic_chain():
     assert geyer(np.arange(200)[None] % 2.0) == pytest.approx(0.02336588990710329, rel=1e-10)
+
+
+# Those of mcmcse 1.5-0, `mcse(x)$se`.
+@pytest.mark.parametrize(
+    ("series", "expected"),
+    [
+        (("km98", 2, 1, 10000), 0.013320377065124),
+        (("km98", 3, 1, 2500), 0.0136410088931715),
+        (("km98", 5, 1, 333), 0.0188166246979172),
+        (("km98", 2, 1, 50), 0.118509258897541),
+        (("km98", 2, 1, 11), 0.152120004824377),
+        (("cc95", 2, 1, 9999), 0.0831266967453618),
+        (("cc95", 4, 1, 1010), 0.184405103910919),
+        (("cc95", 4, 1, 10000), 0.0784762057822752),
+    ],
+)
+def test_lugsail_matches_mcmcse(series, expected):
+    assert lugsail(indicator(*series)) == pytest.approx(expected, rel=1e-10)
 
 
 # Those of coda 0.19-4: the "Time-series SE" of `summary`, and `batchSE` with batches of √T.

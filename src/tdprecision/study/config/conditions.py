@@ -90,6 +90,7 @@ class Analysis:
         thin: With k, the analysis sees the first iteration and every kth after it.
         extras: Some of the `EXTRAS`.
         stopping: The rule by which each run is cut short before the method sees it, if any.
+        average_walkers: Whether a method's series is the mean over chains that interact.
         quantities: The config's `models`, `sets` and `at_least`, with the chains' own labels.
     """
 
@@ -102,6 +103,7 @@ class Analysis:
     extras: list[str]
     stopping: dict[str, Any] | None = None
     quantities: dict[str, Any] = field(default_factory=dict)
+    average_walkers: bool = False
 
     @property
     def view(self) -> list[Any]:
@@ -129,6 +131,7 @@ class MethodStyle:
     has_checks: bool = False
     is_tuned: bool = False
     needs_posteriors: bool = False
+    description: str = ""
 
 
 @dataclass(frozen=True)
@@ -147,6 +150,8 @@ class Study:
         like: The study that it starts from, and in `changes` the keys in which it differs.
         measures: The user's own, each with its `name`, `function` and `title`.
         has_pooled_truth: Whether the frequencies in all its recorded runs stand in for the truth.
+        title: For a case of the ranking: what a reader calls it, its `family` of samplers, and
+            whether it `is_held_out` from all tuning.
         reference: The method from which the ranking gives each difference, by its `method_columns`.
     """
 
@@ -166,6 +171,9 @@ class Study:
     measures: list[dict[str, str]] = field(default_factory=list)
     reference: dict[str, Any] | None = None
     has_pooled_truth: bool = False
+    title: str = ""
+    family: str = ""
+    is_held_out: bool = False
 
     @property
     def stops(self) -> bool:

@@ -31,6 +31,8 @@ _OWN_EXTRAS = ["warnings", "early_ess", "derived"]
 CALIBRATED_PAPER_STUDIES = ("autocorrelation", "healy", "heart_own_mode")
 # As in the calibration's own cases. An interval's end then errs by a twentieth of an SD.
 _CALIBRATION_DRAWS = 2000
+# With hundreds of rare models `recommended` rejects its Markov fit, and so few draws show that.
+_DRAWS_TO_REJECT = 100
 _NOT_FROZEN = (
     "--freeze cannot freeze the ranking of calibration_methods. To guard a method on one of its "
     "cases, add a study with `like: calibration.NAME` and `expected`."
@@ -183,11 +185,13 @@ def _calibration(
         own = list(one_for_each_setting(own))
     with_posteriors = [name for name in built_in_names() if built_in(name).needs_posteriors]
     counting = [name for name in built_in_names() if name not in with_posteriors]
-    methods, ours = [*counting, *own], [name for name in counting if built_in(name).is_tuned]
+    methods, ours = [*counting, *own], ["calibrated"]
     cases = []
     for name in CALIBRATED_PAPER_STUDIES:
         entry = {**entries[name], "method": methods}
         entry["draws"] = min(entry.get("draws", _CALIBRATION_DRAWS), _CALIBRATION_DRAWS)
+        if entry["sampler"] == "loglinear":
+            entry["markov_draws"] = _DRAWS_TO_REJECT
         case = expand(entry, f"paper.{name}", shared, _CALIBRATION_EXTRAS)
         others = [cell for cell in case.cells if cell.analysis.method.name not in _PAPER_METHODS]
         cases.append(replace(case, cells=[*paper[name].cells, *others]))
@@ -195,7 +199,14 @@ def _calibration(
         # A case with a stopping rule tests the verdict, and is no part of the ranking.
         chosen = methods + (with_posteriors if listed.get("knows_posteriors") else [])
         chosen = ours if "stopping" in listed else chosen
-        cases.append(expand({**listed, "method": chosen}, where, shared, _CALIBRATION_EXTRAS))
+        cases.append(
+            expand(
+                {"average_walkers": True, **listed, "method": chosen},
+                where,
+                shared,
+                _CALIBRATION_EXTRAS,
+            )
+        )
         if cases[-1].cells[0].analysis.truth is None:
             raise ConfigError(f"{where}.truth: a calibration case needs true probabilities.")
     # A report takes the labels and colours of all methods from any one case.
@@ -234,7 +245,7 @@ def _own_studies(
 
 def _changes(entry: Settings, base: Settings) -> dict[str, Any]:
     aside: tuple[str, ...] = ("name", "like", "batch", "expected", "tolerance", "figure", "method")
-    aside += ("measures", "reference")
+    aside += ("measures", "reference", "title", "family", "held_out")
     names = [name for name in {**entry, **base} if name not in aside]
     return {name: entry.get(name) for name in names if entry.get(name) != base.get(name)}
 

@@ -85,7 +85,11 @@ STUDY_KEYS = {
     "measures": Key(keys.list_of(_MEASURE, 0), []),
     "reference": Key(keys.TEXT, None),
     "stopping": Key(_STOPPING, None),
+    "average_walkers": Key(keys.FLAG, False),
     "knows_posteriors": Key(keys.FLAG, False),
+    "title": Key(keys.TEXT, ""),
+    "family": Key(keys.TEXT, ""),
+    "held_out": Key(keys.FLAG, False),
     "figure": Key(_FIGURE, {}),
     "expected": Key(keys.TEXT, None),
     "tolerance": Key(keys.word("exact", "monte_carlo"), "exact"),
@@ -93,7 +97,7 @@ STUDY_KEYS = {
 # These two keys of every study make sense only beside a key of the sampler.
 _NEEDS = {"total_iterations": "iterations", "grid": "settings"}
 # What a variant does not take over, since it belongs to the other study's own output.
-_NOT_INHERITED = ("name", "expected", "tolerance", "figure")
+_NOT_INHERITED = ("name", "expected", "tolerance", "figure", "title", "family", "held_out")
 
 
 def keys_for(sampler: str) -> dict[str, Key]:

@@ -121,6 +121,9 @@ def expand(
         looks={method.name: method.style for method in methods},
         expected=fixed["expected"],
         tolerance=fixed["tolerance"],
+        title=fixed["title"],
+        family=fixed["family"],
+        is_held_out=fixed["held_out"],
         has_pooled_truth=fixed.get("truth") == "pooled"
         or bool(fixed.get("files") and not fixed["truth"]),
     )
@@ -278,4 +281,5 @@ def _analysis(
         extras=list(extras),
         stopping=point["stopping"],
         quantities=wanted.quantities,
+        average_walkers=point["average_walkers"],
     )

@@ -16,6 +16,7 @@ from tdprecision.study.config.conditions import MethodChoice, MethodStyle
 from tdprecision.study.config.schema import ConfigError, did_you_mean, faults_in_keys, refuse
 from tdprecision.study.keys import Key, Settings
 from tdprecision.study.methods import built_in, built_in_names
+from tdprecision.study.methods._draws import told_of_the_chains
 from tdprecision.study.methods._series import told_of_the_quantity
 from tdprecision.study.project import located
 from tdprecision.study.user_code import check_call, check_files, load_function
@@ -145,11 +146,8 @@ def _choice(entry: Settings, where: str) -> MethodChoice:
         if form == "command":
             _check_command(entry[form], settings)
         else:
-            told = (
-                told_of_the_quantity(load_function(entry[form]), settings)
-                if form == "series"
-                else []
-            )
+            told_of = told_of_the_quantity if form == "series" else told_of_the_chains
+            told = told_of(load_function(entry[form]), settings)
             check_call(entry[form], _LEADING_ARGUMENTS[form], dict.fromkeys(told) | settings)
     except ValueError as error:
         raise ConfigError(f"{where}.{form}: {error}") from None
@@ -184,11 +182,20 @@ def _check_command(command: str, settings: Settings) -> None:
 
 def _style(choice: MethodChoice, entry: Settings, palette: Palette) -> MethodStyle:
     if choice.form != "built_in":
-        return MethodStyle(entry.get("label", choice.name), *palette.of(choice.name))
+        about = f"Your own: {choice.code}."
+        return MethodStyle(
+            entry.get("label", choice.name), *palette.of(choice.name), description=about
+        )
     method = built_in(choice.code)
     is_itself = choice.name == choice.code
     label = entry.get("label", method.label if is_itself else choice.name)
     colour, marker = (method.colour, method.marker) if is_itself else palette.of(choice.name)
     return MethodStyle(
-        label, colour, marker, method.has_checks, method.is_tuned, method.needs_posteriors
+        label,
+        colour,
+        marker,
+        method.has_checks,
+        method.is_tuned,
+        method.needs_posteriors,
+        method.description,
     )

@@ -80,11 +80,14 @@ def comes_out_again(
 def _answers(analysis: Analysis, batch: Sequence[Estimands]) -> tuple[list[Answer], list[float]]:
     """With the CPU seconds of each replication that shows the method's usual cost."""
     method = analysis.method
-    request = IntervalRequest(analysis.levels, analysis.draws, method.settings, analysis.extras)
+    request = IntervalRequest(
+        analysis.levels, analysis.draws, method.settings, analysis.extras, analysis.average_walkers
+    )
     apply, answers, seconds = _applier(method), [], []
     began = cpu_seconds()
-    for answer in apply(batch, request):
-        seconds.append(cpu_seconds() - began)
+    for estimands, answer in zip(batch, apply(batch, request), strict=True):
+        seconds.append(cpu_seconds() - began + sum(estimands.reused))
+        estimands.reused.clear()
         answers.append(answer)
         gc.collect(0)  # A job seldom collects by itself, and garbage may hold large draws.
         began = cpu_seconds()

@@ -1,11 +1,12 @@
 """What a method is given, and what it must answer."""
 
 import math
+import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,6 +48,8 @@ class Estimands:
         posteriors: The true probabilities by label, for a method that is meant to know them.
         stopping: Where a stopping rule cut the chains short, and its verdict there.
         whole: In that case, the same for the chains at their full length.
+        answers: Those that are `remembered`, each with the CPU seconds that it took.
+        reused: The seconds of each one that was given again. They count towards a method's cost.
     """
 
     replication: int
@@ -64,6 +67,8 @@ class Estimands:
     posteriors: Mapping[str, float] = field(default_factory=dict)
     stopping: Mapping[str, Any] = field(default_factory=dict)
     whole: "Estimands | None" = None
+    answers: dict[Any, tuple["Answer", float]] = field(default_factory=dict, init=False)
+    reused: list[float] = field(default_factory=list, init=False)
 
     @cached_property
     def plain(self) -> dict[Target, float]:
@@ -93,12 +98,14 @@ class IntervalRequest:
         draws: How many draws to make, for a method that makes any.
         settings: The method's own.
         extras: What else the study's tables show. See `config.conditions.EXTRAS`.
+        average_walkers: Whether a series is to be the mean over chains that interact.
     """
 
     levels: Sequence[float]
     draws: int
     settings: Settings
     extras: Sequence[str] = ()
+    average_walkers: bool = False
 
     @property
     def quantiles(self) -> list[float]:
@@ -152,6 +159,7 @@ class Method:
         marker: Its Matplotlib marker, so that no figure relies on colour alone.
         order: Where it stands among the built-in methods.
         apply: The method itself.
+        description: What it is, for a reader of the ranking.
         settings: What a config may set under its `settings`.
         keys: Keys of the study's entry that only this method uses. They join its settings.
         makes_draws: Whether the study's `draws` matter to it.
@@ -167,6 +175,7 @@ class Method:
     marker: str
     order: int
     apply: Apply
+    description: str
     settings: Mapping[str, Key] = field(default_factory=dict)
     keys: Mapping[str, Key] = field(default_factory=dict)
     makes_draws: bool = False
@@ -190,6 +199,25 @@ def one_at_a_time(answer: Callable[[Estimands, IntervalRequest], Answer]) -> App
                 yield Answer(error=cause_of(error))
 
     return apply
+
+
+def remembered(
+    answer: Callable[[Estimands, IntervalRequest], Answer],
+) -> Callable[[Estimands, IntervalRequest], Answer]:
+    """For an answer that several methods need. The methods of a job share their `Estimands`."""
+
+    @wraps(answer)
+    def once(estimands: Estimands, request: IntervalRequest) -> Answer:
+        settings = sorted(request.settings.items())
+        key = answer, repr((request.levels, request.draws, settings, sorted(request.extras)))
+        if key in estimands.answers:
+            estimands.reused.append(estimands.answers[key][1])
+        else:
+            began = time.process_time()
+            estimands.answers[key] = answer(estimands, request), time.process_time() - began
+        return estimands.answers[key][0]
+
+    return once
 
 
 def cause_of(error: BaseException) -> str:

@@ -22,7 +22,7 @@ import pandas as pd
 from tdprecision.study.keys import Settings
 from tdprecision.study.methods._base import Answer, Apply, Estimands, IntervalRequest
 from tdprecision.study.methods._replies import ANY_LEVEL, Reply, answer_with
-from tdprecision.study.methods._series import series_by_model
+from tdprecision.study.methods._series import as_given, series_by_model
 from tdprecision.study.project import located
 from tdprecision.study.truth.sets import Target
 from tdprecision.study.whereabouts import working_on
@@ -60,7 +60,7 @@ def _answers(command: str, batch: Sequence[Estimands], request: IntervalRequest)
     with tempfile.TemporaryDirectory() as folder:
         given, wanted = Path(folder, "series.csv"), Path(folder, "errors.csv")
         with given.open("w", encoding="utf-8", newline="\n") as file:
-            numbers = _write_series(file, batch, with_constants=makes_intervals)
+            numbers = _write_series(file, batch, request, with_constants=makes_intervals)
         replies = {}
         if any(numbers):
             seed, levels = batch[0].generator().integers(_SEEDS), ",".join(map(str, request.levels))
@@ -79,7 +79,7 @@ def _answers(command: str, batch: Sequence[Estimands], request: IntervalRequest)
 
 
 def _write_series(
-    file: TextIO, batch: Sequence[Estimands], with_constants: bool
+    file: TextIO, batch: Sequence[Estimands], request: IntervalRequest, with_constants: bool
 ) -> list[dict[Target, int]]:
     """Returns, for each replication, the number under which each of its series was written."""
     file.write("replication,series,chain,value,repeats,kind,target\n")
@@ -91,8 +91,10 @@ def _write_series(
             series += 1
             numbers[-1][kind, target] = series
             end = '{},"{}"'.format(kind, target.replace('"', '""'))
-            for chain, codes in enumerate(estimands.chains.codes, 1):
-                x = by_model[codes]
+            chains: Any = [by_model[codes] for codes in estimands.chains.codes]
+            if estimands.chains.ensemble:
+                chains = as_given(np.array(chains), estimands, request)
+            for chain, x in enumerate(chains, 1):
                 starts = np.flatnonzero(np.r_[True, x[1:] != x[:-1]])
                 runs = zip(x[starts].tolist(), np.diff(starts, append=len(x)).tolist(), strict=True)
                 start = f"{estimands.replication},{series},{chain}"

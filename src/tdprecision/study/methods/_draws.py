@@ -1,5 +1,6 @@
 """Methods that give draws of all the probabilities. Sets and ratios are taken within each draw."""
 
+import inspect
 import math
 from collections.abc import Callable
 from copy import deepcopy
@@ -10,6 +11,7 @@ import numpy as np
 from tdprecision.common.arrays import FloatArray
 from tdprecision.results.sets import ratio
 from tdprecision.results.summaries import describe
+from tdprecision.study.keys import Settings
 from tdprecision.study.methods._base import (
     Answer,
     Apply,
@@ -32,12 +34,21 @@ def from_draws(function: Callable[..., Any]) -> Apply:
     def answer(estimands: Estimands, request: IntervalRequest) -> Answer:
         z = [chain.astype(np.int64) for chain in estimands.chains.codes]
         n_models, rng = len(estimands.labels), estimands.generator()
-        returned = function(z, n_models, rng, request.draws, **deepcopy(request.settings))
+        told = dict.fromkeys(
+            told_of_the_chains(function, request.settings), estimands.chains.ensemble
+        )
+        returned = function(z, n_models, rng, request.draws, **told, **deepcopy(request.settings))
         return Answer(
             bars_of_draws(_checked(returned, request.draws, n_models), estimands, request)
         )
 
     return one_at_a_time(answer)
+
+
+def told_of_the_chains(function: Callable[..., Any], settings: Settings) -> list[str]:
+    """A function that names `ensemble` learns whether the chains are walkers that interact."""
+    is_named = "ensemble" in inspect.signature(function).parameters
+    return ["ensemble"] if is_named and "ensemble" not in settings else []
 
 
 def _checked(returned: Any, draws: int, n_models: int) -> FloatArray:

@@ -11,10 +11,10 @@ from tdprecision.fit_models import precision
 from tdprecision.public.fit import Fit
 from tdprecision.public.inclusion import Inclusion
 from tdprecision.public.judged import PrecisionWarning
-from tdprecision.study.methods._base import Answer, ErrorBar, Estimands, IntervalRequest
+from tdprecision.study.methods._base import Answer, ErrorBar, Estimands, IntervalRequest, remembered
 from tdprecision.study.truth.sets import Target
 
-_OF_VARIABLES = ("inclusion", "size")  # The kinds of set that `inclusion` estimates.
+OF_VARIABLES = ("inclusion", "size")  # The kinds of set that `inclusion` estimates.
 _BOUND = 0.95  # The level of the one-sided bound on what never changed.
 
 
@@ -39,6 +39,7 @@ def about_the_run(fit: Fit, request: IntervalRequest) -> dict[str, Any]:
     return {"ess": fit.ess, "warnings": " ".join(warning.code for warning in fit.warnings)}
 
 
+@remembered
 def calibrated_answer(estimands: Estimands, request: IntervalRequest) -> Answer:
     """Every interval is the one that a user gets. The study counts the warnings for itself."""
     with warnings.catch_warnings(action="ignore", category=PrecisionWarning):
@@ -49,7 +50,7 @@ def _calibrated_answer(estimands: Estimands, request: IntervalRequest) -> Answer
     fit = fit_of(estimands, "calibrated", request.draws)
     run = about_the_run(fit, request)
     bars = list(_of_the_fit(fit, estimands, request.quantiles)) if fit.switches else []
-    if any(kind in _OF_VARIABLES for kind, _ in estimands.sets):
+    if any(kind in OF_VARIABLES for kind, _ in estimands.sets):
         # Whoever reports variables calls `inclusion`, and sees its warnings.
         run["inclusion_warnings"] = "no_switches"
         if estimands.chains.names or estimands.chains.members is None:
@@ -67,7 +68,7 @@ def _of_the_fit(fit: Fit, estimands: Estimands, quantiles: Sequence[float]) -> I
         _visits, _frequency, *numbers = table[k].tolist()
         yield _bar(("probability", estimands.labels[k]), numbers)
     for target, inside in zip(estimands.sets, estimands.inside.T, strict=True):
-        if target[0] in _OF_VARIABLES:
+        if target[0] in OF_VARIABLES:
             continue
         if estimands.never_changed(target):
             # A set that was never entered has the bound of its complement, which was never left.

@@ -27,6 +27,9 @@ _SWAPPED = (
     f"gave degrees of freedom (df) below {_FEWEST_DOF}, which is likely a slip. A pair is read as "
     "(SD, df), and not as (mean, SE)."
 )
+_WALKERS = (
+    "gets interacting walkers as separate chains. With average_walkers: true it gets their mean."
+)
 _PARTLY_FAILED = "failed for only some quantities of a run, and keeps its others there."
 _LEVEL_UNTOLD = (
     "gives lower and upper without being told the level. They are scored as {:g}% intervals."
@@ -75,6 +78,8 @@ def answer_with(
     )
     if is_untold and request.levels[0] != 0.9:
         doubts.append(f"{_LEVEL_UNTOLD.format(100 * request.levels[0])} {_HOW_TO_BE_TOLD}")
+    if estimands.chains.ensemble and not request.average_walkers:
+        doubts.append(_WALKERS)
     return Answer(bars, error=faults[0] if faults else "", doubts=doubts)
 
 

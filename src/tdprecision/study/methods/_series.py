@@ -66,7 +66,10 @@ def from_series(function: Callable[..., Any]) -> Apply:
         causes: list[str] = []
         for target, by_model in series_by_model(estimands, with_constants="level" in told):
             try:
-                returned[target] = {at: ask(by_model.take(codes), at, target) for at in levels}
+                returned[target] = {
+                    at: ask(as_given(by_model.take(codes), estimands, request), at, target)
+                    for at in levels
+                }
             except MACHINE_FAULTS:
                 raise
             except (Exception, SystemExit) as error:
@@ -95,6 +98,12 @@ def told_of_the_quantity(function: Callable[..., Any], settings: Settings) -> li
         if p.name in _TOLD.keys() - settings.keys()
         and (p.default is p.empty or p.default is None or _TOLD[p.name](p.default))
     ]
+
+
+def as_given(x: FloatArray, estimands: Estimands, request: IntervalRequest) -> FloatArray:
+    """Walkers that interact are no independent chains. Their mean in each step is one chain."""
+    is_averaged = request.average_walkers and estimands.chains.ensemble
+    return x.mean(axis=0, keepdims=True) if is_averaged else x
 
 
 def series_by_model(

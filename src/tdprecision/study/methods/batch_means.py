@@ -35,5 +35,6 @@ METHOD = Method(
     "v",
     order=5,
     apply=from_series(batch_means),
+    description="Batches of √T rows (Jones et al., 2006), and a t quantile.",
     settings={"batches": Key(keys.whole(2), None)},
 )

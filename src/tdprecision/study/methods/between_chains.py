@@ -29,10 +29,13 @@ def between_chains(
 
 
 METHOD = Method(
-    "Between chains",
+    "Chains or quarters",
     "#E69F00",
     "X",
     order=7,
     apply=from_series(between_chains),
+    description="The spread between independent chains (Green, 1995), and a t quantile. A "
+    "single chain is cut into quarters, which lack the protection of independent "
+    "starts.",
     settings={"pieces": Key(keys.whole(2), 4)},
 )

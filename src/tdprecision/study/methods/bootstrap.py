@@ -76,5 +76,7 @@ METHOD = Method(
     "<",
     order=8,
     apply=from_series(block_bootstrap),
+    description="The circular block bootstrap, with the block length of Politis & White (2004),"
+    " and a normal quantile.",
     settings={"block": Key(keys.whole(1), None)},
 )

@@ -35,6 +35,7 @@ METHOD = Method(
     "*",
     order=9,
     apply=one_at_a_time(_answer),
+    description="Ours, for a sampler that knows each visited model's posterior.",
     makes_draws=True,
     has_checks=True,
     is_tuned=True,

@@ -16,4 +16,12 @@ def _answer(estimands: Estimands, request: IntervalRequest) -> Answer:
     return Answer(bars_of_draws(fit.draws, estimands, request), about_the_run(fit, request))
 
 
-METHOD = Method("i.i.d.", "#8C8C8C", "^", order=1, apply=one_at_a_time(_answer), makes_draws=True)
+METHOD = Method(
+    "i.i.d.",
+    "#8C8C8C",
+    "^",
+    order=1,
+    apply=one_at_a_time(_answer),
+    description="The paper's foil: a Dirichlet posterior, as if the visits were independent.",
+    makes_draws=True,
+)

@@ -1,4 +1,4 @@
-"""Geyer's (1992) initial monotone sequence on each indicator: the MCSE of ArviZ and of Stan.
+"""Geyer's (1992) initial monotone sequence on each indicator: the MCSE of ArviZ and posterior.
 
 Chains are split in halves, and their autocorrelations are summed until the sum of two neighbours
 is no longer positive (Vehtari et al. 2021, Bayesian Analysis 16, 667-718, Section 3.2).
@@ -49,4 +49,13 @@ def _autocorrelation_time(chains: FloatArray) -> float:
     return float(max(time, 1 / np.log10(chains.size)))
 
 
-METHOD = Method("Geyer (indicator)", "#D55E00", "D", order=3, apply=from_series(geyer))
+METHOD = Method(
+    "Geyer (indicator)",
+    "#D55E00",
+    "D",
+    order=3,
+    apply=from_series(geyer),
+    description="Geyer's (1992) initial monotone sequence on the halves of each chain, as in "
+    "ArviZ and the R package posterior (Vehtari et al., 2021), and a normal "
+    "quantile. Stan's own does not split the chains.",
+)

@@ -18,6 +18,7 @@ from tdprecision.study.methods._base import (
     IntervalRequest,
     Method,
     one_at_a_time,
+    remembered,
 )
 from tdprecision.study.methods._draws import bars_of_draws
 from tdprecision.study.methods._library import about_the_run, fit_of
@@ -26,14 +27,14 @@ _RANKED = 10  # The models of Table 3.
 _PUBLISHED_TOLERANCE = 0.1  # The authors' fit stops once no shape moves by more than this.
 
 
-def _answer(estimands: Estimands, request: IntervalRequest) -> Answer:
+@remembered
+def answer(estimands: Estimands, request: IntervalRequest) -> Answer:
     settings, visited = request.settings, np.flatnonzero(estimands.frequencies)
     epsilon = None if settings["epsilon"] == "default" else settings["epsilon"]
     fit = fit_of(estimands, "markov", settings["markov_draws"] or request.draws, epsilon)
     run = about_the_run(fit, request)
-    if {"ranks", "true_ranks"} & set(
-        request.extras
-    ):  # A model's rank within its run needs the estimates of all.
+    if {"ranks", "true_ranks"} & set(request.extras):
+        # A model's rank within its run needs the estimates of all.
         estimands = replace(estimands, models=visited)
     bars = bars_of_draws(fit.draws, estimands, request)
     if fit.switches and "ranks" in request.extras:
@@ -98,7 +99,8 @@ METHOD = Method(
     "#000000",
     "o",
     order=2,
-    apply=one_at_a_time(_answer),
+    apply=one_at_a_time(answer),
+    description="The paper's: the posterior of the stationary distribution of a first-order chain.",
     keys={
         "epsilon": Key(_EPSILON, "default", listed=True),
         "markov_draws": Key(keys.whole(2, 1_000_000), None),

@@ -40,4 +40,12 @@ def density_at_zero(series: FloatArray) -> float:
     return float(n / (n - order - 1) / scaled**2)
 
 
-METHOD = Method("Spectral", "#CC79A7", "P", order=6, apply=from_series(spectral))
+METHOD = Method(
+    "Spectral",
+    "#CC79A7",
+    "P",
+    order=6,
+    apply=from_series(spectral),
+    description="The autoregressive spectral density of coda (Plummer et al., 2006), on each "
+    "indicator, and a normal quantile.",
+)
