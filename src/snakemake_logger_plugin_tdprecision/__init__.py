@@ -110,7 +110,9 @@ def _failure(job: Mapping[str, Any]) -> str:
 
 
 def _verdict(page: Path) -> str:
-    file = page.with_name("verdict.txt")
+    file = page.with_name(
+        "calibration_verdict.txt" if page.stem == "calibration" else "verdict.txt"
+    )
     lines = file.read_text(encoding="utf-8").splitlines() if file.exists() else []
     wrapped = [textwrap.fill(line, 100, subsequent_indent="  ") for line in lines]
     return "\n".join([*wrapped, f"Open {os.path.relpath(page)}"])

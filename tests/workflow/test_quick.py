@@ -7,7 +7,6 @@ import shutil
 import pandas as pd
 import pytest
 
-from tdprecision.study.config.design import read_design
 from tdprecision.study.documents.paper import write_article
 from tdprecision.study.measures import Statistic
 from tdprecision.study.paper import comparison, published
@@ -22,7 +21,7 @@ def results(project):
     before = project.contents("results/**/*", "figures/**/*")
     output = project.run(*QUICK)
     assert output.endswith("Open runs/quick/results/replication.html\n")
-    assert len(output.splitlines()) < 45
+    assert len(output.splitlines()) < 55
     assert project.contents("results/**/*", "figures/**/*") == before
     return project.folder / "runs/quick/results"
 
@@ -43,7 +42,7 @@ def test_the_tables_have_the_papers_layout(results):
     assert table3["model"].tolist()[:3] == ["CE", "BE", "BE + CE"]
     assert set(pd.read_csv(results / "calibration.csv")["method"]) == {
         "iid", "markov", "indicator", "calibrated", "batch_means", "spectral", "between_chains",
-        "bootstrap",
+        "bootstrap", "lugsail", "recommended",
     }  # fmt: skip
 
 
@@ -54,12 +53,15 @@ def test_other_sizes_are_not_compared_with_the_paper(results):
 
 
 OPENING = ["Abstract", "The method and the studies"]
-OURS = "Our own contribution: a ranking of methods"
 CLOSING = ["Limits", "How to reproduce this", "References"]
 
 
 def test_each_exhibit_names_a_rule_code_data_and_a_file_that_exist(root):
-    page = (root / "results/replication.html").read_text(encoding="utf-8")
+    page = "".join(
+        path.read_text(encoding="utf-8")
+        for path in root.glob("results/*.html")
+        if path.stem != "report"
+    )
     sources = set(re.findall(r"Rule (\w+); code (\S+); data: (.*?); file (\S+?)\.<", page))
     assert len(sources) > 15
     rules = "".join(path.read_text("utf-8") for path in (root / "workflow/rules").iterdir())
@@ -80,7 +82,6 @@ def test_the_page_of_a_changed_paper_shows_only_our_numbers(results):
         "What we had to infer",
         "Results of the replication",
         "What we found beyond the paper",
-        OURS,
         *CLOSING,
     ]
     assert "No number is compared" in page
@@ -101,8 +102,7 @@ def rewritten(root, results, tmp_path):
         found = {name: Statistic(x, 0.01, 500, [x - 1, x + 1]) for name, x in values.items()}
         shown = shown_runs(published.figure1_chains(paper))
         write_csv(tmp_path / "comparison.csv", comparison.compare(numbers, found, [], shown))
-        case = read_design({"build": build}).calibration[0] if "calibration" in build else None
-        write_article(tmp_path / "page.html", results.parent / "figures", paper, build, [], case)
+        write_article(tmp_path / "page.html", results.parent / "figures", paper, build, [])
         return html.unescape((tmp_path / "page.html").read_text(encoding="utf-8"))
 
     return page
@@ -110,7 +110,6 @@ def rewritten(root, results, tmp_path):
 
 def test_the_page_sets_the_papers_values_beside_ours_and_shows_a_miss(rewritten):
     page = rewritten(["paper"], {})
-    assert OURS not in titles(page)
     headline = '"verdict {}">\n<p class="headline">Of 281 published results: {}, 2 not judged.'
     assert headline.format("caution", "277 reproduced, 2 differ") in page
     assert "No setting that was tried" in page
@@ -124,7 +123,7 @@ def test_the_page_sets_the_papers_values_beside_ours_and_shows_a_miss(rewritten)
 
 
 def test_the_calibration_alone_has_a_page(rewritten):
-    assert titles(rewritten(["calibration"], {})) == [*OPENING, OURS, *CLOSING]
+    assert titles(rewritten(["calibration"], {})) == [*OPENING, *CLOSING]
 
 
 def test_a_fresh_clone_recomputes_the_committed_results(project):

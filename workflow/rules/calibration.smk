@@ -17,6 +17,8 @@ rule calibration_tables:
         RESULTS / "calibration_stopping.csv",
         RESULTS / "calibration_known.csv",
         RESULTS / "calibration_cases.csv",
+        RESULTS / "calibration_views.csv",
+        RESULTS / "calibration_timings.csv",
         reported(RESULTS / "calibration_ranking.csv", "ranking", "Calibration"),
         recorded=reported(RESULTS / "calibration_recorded.csv", "recorded", "Calibration"),
         table=reported(RESULTS / "calibration.csv", "performance", "Calibration"),
@@ -35,6 +37,7 @@ rule calibration_tables:
         "../scripts/calibration_tables.py"
 
 
+# The figures, and the page that shows them.
 rule calibration_figure:
     input:
         code_of("calibration_figure.py"),
@@ -47,6 +50,8 @@ rule calibration_figure:
             for end in ("", "_ranking")
             for kind in ("pdf", "svg")
         ],
+        RESULTS / "calibration_verdict.txt",
+        page=reported(RESULTS / "calibration.html", "page", "Calibration"),
     log:
         WORK / "logs/calibration_figure.log",
     threads: 1

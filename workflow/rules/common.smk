@@ -92,7 +92,7 @@ def variant_files(wildcards):
     return expand(outputs, study=wildcards.study)
 
 
-def replication_files():
+def paper_files():
     """What the page shows. The batches count too, or committed tables would seem up to date."""
     files = []
     if "paper" in design.build:
@@ -102,14 +102,18 @@ def replication_files():
     if design.claims:
         files += plan.inputs(CLAIM_STUDIES)
         files += rules.claims.output
-    if "calibration" in design.build:
-        files += plan.inputs(design.calibration)
-        files += [*rules.calibration_tables.output, *rules.calibration_figure.output]
     return files
 
 
+def calibration_files():
+    if "calibration" not in design.build:
+        return []
+    outputs = [*rules.calibration_tables.output, *rules.calibration_figure.output]
+    return plan.inputs(design.calibration) + outputs
+
+
 def targets():
-    replication = replication_files()
+    replication = paper_files() + calibration_files()
     if {"paper", "calibration"} & set(design.build):
         replication += rules.page.output
     outputs = [*rules.study_tables.output, *rules.study_figures.output]

@@ -1,13 +1,12 @@
-# The replication and the calibration as one page.
+# The replication as one page. A config that builds only the calibration gets a link to that.
 
-PAGE_PARTS = [part for part in ("paper", "calibration") if part in design.build]
-if design.claims:
-    PAGE_PARTS.append("claims")
+PAGE_PARTS = ["paper"] * ("paper" in design.build) + ["claims"] * bool(design.claims)
 
 
 rule page:
     input:
-        replication_files(),
+        paper_files(),
+        [] if "paper" in design.build else calibration_files(),
         code_of("page.py"),
         ROOT / "config/cost.yaml",
         published=sorted(PUBLISHED.glob("*.csv")),
@@ -23,6 +22,5 @@ rule page:
     params:
         build=PAGE_PARTS,
         changed=design.changed,
-        case=A_CASE,
     script:
         "../scripts/page.py"

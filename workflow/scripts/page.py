@@ -1,10 +1,8 @@
-import json
 from pathlib import Path
 
 from tdprecision.study.jobs.logs import logged
 
 with logged(snakemake.log[0]):
-    from tdprecision.study.config.conditions import study_from
     from tdprecision.study.documents.paper import write_article
 
     write_article(
@@ -13,5 +11,4 @@ with logged(snakemake.log[0]):
         Path(snakemake.input.published[0]).parent,
         snakemake.params.build,
         snakemake.params.changed,
-        snakemake.params.case and study_from(json.loads(snakemake.params.case)),
     )

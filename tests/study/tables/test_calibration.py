@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import ndtr
+from statsmodels.stats.proportion import proportion_confint
 
 from tdprecision.study.config.design import read_design
 from tdprecision.study.documents.calibration import CalibrationDocument
 from tdprecision.study.figures.ranking import draw_calibration
-from tdprecision.study.measures import Estimates
+from tdprecision.study.measures import Estimates, charged_scores
 from tdprecision.study.methods import built_in, built_in_names
 from tdprecision.study.project import located
 from tdprecision.study.tables.calibration import (
@@ -65,18 +66,19 @@ def test_built_in_and_recorded_cases_have_their_own_tables(outcomes_of, tmp_path
     write_tables({"ours": ours, "theirs": theirs}, tmp_path)
     assert (tmp_path / "calibration.csv").read_text() == alone
     text = text_of(study, tmp_path)
-    assert ("Over the recorded runs" in lines, "Over the recorded runs" in text) == (False, True)
-    for section in text.split("## ")[1:]:
-        assert "ranking" not in section[:11].lower() or "tuned on these runs" in section
+    assert ("On 1 case, none of them" in lines, "On 2 cases, none" in text) == (True, True)
+    assert "are our own, and were tuned" in text
 
     z, truth = (np.load(located(archive))[name] for name in ("z", "truth"))
     cases = pd.read_csv(tmp_path / "calibration_cases.csv")
     assert cases[["chains", "iterations"]].to_numpy().tolist() == [[1, 500], [*z.shape[1:]]]
     best = np.argsort(-truth)[:5]
     visited = np.mean([np.isin(best, run) for run in z[:4]])
-    case = CalibrationDocument(study, tmp_path).recorded_cases().iloc[0]
-    assert (case["sampler and data"], case["runs"]) == ("Them", 4)
-    assert case["left out"].startswith(f"{1 - visited:.0%} / ")
+    case = (
+        pd.read_csv(tmp_path / "calibration_recorded.csv").query("method == 'calibrated'").iloc[0]
+    )
+    assert (case["credit"], case["runs"]) == ("Them", 4)
+    assert case["left_out"] == pytest.approx(1 - visited)
 
 
 @pytest.mark.parametrize("near", [0, 1])
@@ -125,10 +127,51 @@ def test_a_users_method_joins_every_case_and_its_failures_stop_nothing(
     assert all(list(own.looks) == [*counting, "mine"] for own in design.calibration)
     write_tables(run_jobs(replace(design, paper={}, calibration=design.calibration[-1:])), tmp_path)
     ranking = pd.read_csv(tmp_path / "calibration_ranking.csv")
-    assert ranking["case"].value_counts().to_dict() == {"all": 18, "a": 9}
+    assert ranking["case"].value_counts().to_dict() == {"all": 33, "a": 11}
     assert set(pd.read_csv(tmp_path / "calibration_failures.csv")["method"]) == {"mine"}
     said = text_of(design.calibration[0], tmp_path)
     assert "My own has place" in said
     assert "My own failed in" in said
     draw_calibration(CalibrationDocument(design.calibration[0], tmp_path), tmp_path)
-    assert "tuned on these runs" in (tmp_path / "calibration_ranking.svg").read_text("utf-8")
+    assert "are our own methods" in (tmp_path / "calibration_ranking.svg").read_text("utf-8")
+
+
+def test_a_suite_weighs_families_alike_and_tells_the_sd_from_the_shape(outcomes_of, tmp_path):
+    """All figures are computed again from the single cases, or from the stored SDs."""
+    base = {"sampler": "mixture", "probabilities": [0.6, 0.37, 0.03], "iterations": 300}
+    base |= {"replications": 10, "method": ["indicator", "batch_means"], "held_out": True}
+    studies = {
+        name: outcomes_of(**base, name=name, family=name, beta=beta)
+        for name, beta in (("three", [0, 0.2, 0.4]), ("one", 0.8))
+    }
+    write_tables(studies, tmp_path)
+    rows = pd.read_csv(tmp_path / "calibration_ranking.csv").query("method == 'indicator'")
+    assert set(rows["samplers"]) == {"held_out"}
+    overall, cases = rows.iloc[0], rows[1:]
+    weights = [1 / 6, 1 / 6, 1 / 6, 1 / 2]
+    scores = cases["interval_score"].to_numpy()
+    assert overall["interval_score"] == pytest.approx(scores @ weights)
+    assert overall["interval_score_mcse"] == pytest.approx(
+        np.hypot.reduce(cases["interval_score_mcse"] * weights)
+    )
+    assert overall["interval_score_case_se"] == pytest.approx(
+        abs(scores[:3].mean() - scores[3]) / 2, abs=1e-5
+    )
+    assert overall["coverage_distance"] == pytest.approx(
+        (cases["coverage"] - 0.9).abs() @ weights, abs=1e-6
+    )
+
+    write_tables({"one": studies["one"]}, tmp_path)
+    views = pd.read_csv(tmp_path / "calibration_views.csv").query("method == 'indicator'")
+    views = views.set_index("view")["interval_score"]
+    assert views["normal"] == pytest.approx(scores[3])  # Geyer's own interval is the normal one.
+    assert (2 * views["common"] + views["rare"] + 2 * views["Bayes factors"]) / 5 == pytest.approx(
+        scores[3]
+    )
+    found = studies["one"][0].of_several(list(studies["one"][0].truth.followed))
+    p, lower, upper = found.frequency[:, :3], found.lower.copy(), found.upper.copy()
+    ess = p * (1 - p) / found.sd[:, :3] ** 2
+    lower[:, :3], upper[:, :3] = proportion_confint(p * ess, ess, 0.1, "wilson")
+    unit = np.sqrt(np.nanmean((found.frequency - found.truth) ** 2, axis=0))
+    wilson = charged_scores(replace(found, lower=lower, upper=upper)) / unit
+    assert views["Wilson"] == pytest.approx(np.nanmean(wilson, axis=1).mean())

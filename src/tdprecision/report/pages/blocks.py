@@ -30,8 +30,10 @@ class Link:
     address: str
 
     def __post_init__(self) -> None:
-        if not self.address.startswith("https://"):
-            raise ValueError(f"A link must start with https://, and {self.address!r} does not.")
+        if not re.match(r"https://|\w+\.html$", self.address):
+            raise ValueError(
+                f"A link must start with https:// or name a page, unlike {self.address!r}."
+            )
 
 
 Text = str | Sequence[str | Code | Link | Emphasis]

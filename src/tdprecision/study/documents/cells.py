@@ -21,11 +21,13 @@ def with_errors(
     return [with_error(value, error, form) for value, error in pairs]
 
 
-def with_figures(rows: pd.DataFrame, labels: list[str], heads: Mapping[str, str]) -> pd.DataFrame:
-    """The columns `labels`, and then figures with their errors. A head that ends in % says so."""
+def with_figures(
+    rows: pd.DataFrame, labels: Mapping[str, str], heads: Mapping[str, str]
+) -> pd.DataFrame:
+    """The `labels` under their heads, and then figures with their errors. A % scales those."""
     scales = {name: 100 if head.endswith("%") else 1 for name, head in heads.items()}
     figures = {head: with_errors(rows, name, scale=scales[name]) for name, head in heads.items()}
-    return rows[labels].assign(**figures)
+    return rows[list(labels)].rename(columns=labels).assign(**figures)
 
 
 def ranking_table(rows: pd.DataFrame, form: str = "{} ± {}") -> pd.DataFrame:
@@ -72,4 +74,5 @@ def holds_figures(values: pd.Series) -> bool:
     """Numbers align right, and so do figures with their errors, as in 0.9 ± 0.1 or 0.9 (0.1)."""
     if pd.api.types.is_numeric_dtype(values):
         return True
-    return bool(values.astype(str).str.contains(r"^-?\d[\d.,]* [±(]").any())
+    texts = values.astype(str).str
+    return bool(texts.contains(r"^-?\d[\d.,]* [±(]").any() or texts.fullmatch(r"-|[\d.]+").all())

@@ -13,9 +13,7 @@ import pandas as pd
 
 from tdprecision.report.pages import TableCell, Tone
 from tdprecision.report.wording.sentences import CITATION
-from tdprecision.study.config.conditions import Study
 from tdprecision.study.config.yaml_files import read_yaml
-from tdprecision.study.documents import calibration
 from tdprecision.study.documents.cells import with_errors
 from tdprecision.study.documents.latex import PAPER_HEADS, latex_table
 from tdprecision.study.documents.render import write_markdown, write_page
@@ -45,31 +43,21 @@ _TONES: dict[str, Tone] = {
 
 
 def write_article(
-    path: Path,
-    figures: Path,
-    paper: Path,
-    build: Collection[str],
-    changed: Collection[str],
-    case: Study | None,
+    path: Path, figures: Path, paper: Path, build: Collection[str], changed: Collection[str]
 ) -> None:
-    """The tables lie beside `path`. `paper` is the folder of the published numbers.
-
-    `case` is any case of the calibration study, if that was built.
-    """
+    """The tables lie beside `path`. `paper` is the folder of the published numbers."""
     record_file = "provenance.json" if "paper" in build else "calibration_provenance.json"
     write_page(
         path,
         "article.md",
         figures,
         paper=PaperDocument(path.parent, paper) if "paper" in build else None,
-        calibration=case and calibration.CalibrationDocument(case, path.parent),
         has_claims="claims" in build,
         changed=changed,
         cost=read_yaml(paper.parent / "cost.yaml"),
         record=json.loads(path.with_name(record_file).read_text(encoding="utf-8")),
         record_file=record_file,
         **_CONSTANTS,
-        **calibration.CONSTANTS,
     )
 
 

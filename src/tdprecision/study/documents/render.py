@@ -7,12 +7,13 @@ may use these filters, and these exhibits, whose body is their caption:
     {% call table(frame, ".2f", heads) %}   {% call figure("name", "what it shows") %}
     {% call folded("Title") %}              The body stays closed until the reader opens it.
     {% call verdict("good") %}              A box. Its first paragraph is the headline.
-    {% call said() %}                       Like a verdict, its paragraphs also end the run.
+    {{ number("Table") }}                   The next of "Table 1.", "Table 2." and so on.
 
 On a page, the first heading is the title, and the paragraph after it the subtitle.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -52,14 +53,15 @@ def write_markdown(path: Path, template: str, **values: Any) -> None:
 
 
 def write_page(path: Path, template: str, figures: Path, **values: Any) -> None:
-    """`figures` is their folder. The verdict goes to verdict.txt, with which the run ends."""
+    """`figures` is their folder. The verdict also goes to a text file, with which the run ends."""
     exhibits = _Exhibits(figures)
     (whole,) = exhibits.blocks_of(_filled(template, exhibits, values))
     assert isinstance(whole, pages.Section)
     subtitle, *blocks = whole.blocks
     assert isinstance(subtitle, pages.Paragraph)
     write_text(path, pages.render(pages.Page(whole.title, subtitle.text, blocks)))
-    write_text(path.with_name("verdict.txt"), "".join(f"{line}\n" for line in exhibits.last_words))
+    verdict = "calibration_verdict.txt" if path.stem == "calibration" else "verdict.txt"
+    write_text(path.with_name(verdict), "".join(f"{line}\n" for line in exhibits.last_words))
 
 
 def _filled(template: str, exhibits: "_Exhibits", values: Mapping[str, Any]) -> str:
@@ -73,12 +75,11 @@ def _filled(template: str, exhibits: "_Exhibits", values: Mapping[str, Any]) -> 
     )
     environment.filters.update(
         fmt=_formatted,
-        counted=counted,
+        counted=lambda count, noun: counted(int(count), noun),
         listed=listed,
         in_words=lambda number: _WORDS[number] if number < len(_WORDS) else f"{number:,}",
-        demoted=lambda text: Markup(re.sub(r"(?m)^#", "##", text)),
     )
-    names = ("table", "figure", "folded", "verdict", "said")
+    names = ("table", "figure", "folded", "verdict", "number")
     environment.globals.update({name: getattr(exhibits, name) for name in names})
     helpers = (cells.ranking_table, cells.span, cells.with_figures)
     environment.globals.update({helper.__name__: helper for helper in helpers}, TIE_ERRORS=ERRORS)
@@ -110,6 +111,7 @@ class _Exhibits:
     figures: Path | None
     kept: list[pages.PageBlock] = field(default_factory=list)
     last_words: list[str] = field(default_factory=list)
+    numbers: Counter[str] = field(default_factory=Counter)
 
     def table(
         self,
@@ -153,16 +155,17 @@ class _Exhibits:
         return self._keep(pages.Folded(title, self.blocks_of(caller())))
 
     def verdict(self, tone: pages.Tone, caller: Body) -> Markup:
-        text = self.said(caller)
+        text = Markup(f"\n{caller()}\n")
+        self.last_words += [for_terminal(_plain(line)) for line in _paragraphs(text)]
         if self.figures is None:
             return text
         headline, *lines = _paragraphs(text)
         return self._keep(pages.Verdict(tone, _plain(headline), lines))
 
-    def said(self, caller: Body) -> Markup:
-        text = caller()
-        self.last_words += [for_terminal(_plain(line)) for line in _paragraphs(text)]
-        return Markup(f"\n{text}\n")
+    def number(self, kind: str, series: str = "") -> Markup:
+        """A `series` such as "S" is counted apart, and gives "Table S1."."""
+        self.numbers[kind + series] += 1
+        return Markup(f"**{kind} {series}{self.numbers[kind + series]}.**")
 
     def _keep(self, block: pages.PageBlock) -> Markup:
         self.kept.append(block)

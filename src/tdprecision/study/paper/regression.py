@@ -19,19 +19,24 @@ from tdprecision.study.expected.agreement import ERRORS, rounding_of
 
 _TEXT_FILES = (".csv", ".md", ".tex", ".txt", ".html")
 _NUMBER = re.compile(r"(-?\d+\.?\d*(?:e[-+]?\d+)?)")
-# A page's pictures are drawn from its tables, and the versions are the machine's own.
-_NO_RESULT = re.compile(r"<svg.*?</svg>|<p>Computed by tdprecision .*?</p>", re.DOTALL)
+# A page's pictures are drawn from its tables, and the versions and the costs are the machine's own.
+_NO_RESULT = re.compile(r"<svg.*?</svg>|<p>Computed by tdprecision .*?</p>|>[\d.]+ ms<", re.DOTALL)
+_TIMINGS = "calibration_timings.csv"
 _MOST_NAMED = 3  # For each file.
 
 
 def main(committed_folder: str, new_folder: str) -> int:
     committed, new = Path(committed_folder), Path(new_folder)
-    names = sorted(file.name for file in committed.glob("*") if file.suffix in _TEXT_FILES)
+    names = sorted(
+        file.name
+        for file in committed.glob("*")
+        if file.suffix in _TEXT_FILES and file.name != _TIMINGS
+    )
     if not names:
         print(f"{committed} holds no results to compare with.")
         return 1
     changes = {name: list(differences(committed / name, new / name)) for name in names}
-    uncommitted = {file.name for file in new.glob("*.csv")} - set(names)
+    uncommitted = {file.name for file in new.glob("*.csv")} - {*names, _TIMINGS}
     changes |= {name: ["it is not among the committed results"] for name in sorted(uncommitted)}
     changes = {name: found for name, found in changes.items() if found}
     if not changes:

@@ -11,15 +11,12 @@ import pandas as pd
 from tdprecision.checks.diagnostics import CODES, MISMATCH
 from tdprecision.common.arrays import FloatArray
 from tdprecision.study import measures
-from tdprecision.study.config.conditions import USUAL_LEVEL
 from tdprecision.study.jobs.outcomes import Outcome, require_no_failure
 from tdprecision.study.jobs.simulate import read_batch
 from tdprecision.study.keys import Settings
 from tdprecision.study.measures import Estimates
 from tdprecision.study.sources import source_named
-from tdprecision.study.tables import ranking
 from tdprecision.study.tables.files import write_csv
-from tdprecision.study.tables.names import factor_name
 from tdprecision.study.tables.performance import (
     Row,
     by_condition,
@@ -28,7 +25,13 @@ from tdprecision.study.tables.performance import (
     stopping_summary,
     with_errors,
 )
-from tdprecision.study.tables.results import BUILT_IN, GROUPS, KNOWN, RECORDED
+from tdprecision.study.tables.suites import (
+    RankedCase,
+    case_name,
+    case_title,
+    ranking_rows,
+    view_rows,
+)
 from tdprecision.study.truth.sets import SET_KINDS
 
 PAPERS, OURS = "markov", "calibrated"
@@ -52,7 +55,7 @@ _COLUMNS = {
 def write_tables(studies: dict[str, list[Outcome]], folder: Path) -> None:
     stopped = [outcome for study in studies.values() for outcome in study if outcome.study.stops]
     ranked = [study for study in studies.values() if not study[0].study.stops]
-    cases = [rivals for study in ranked for rivals in by_condition(study)]
+    cases = [RankedCase(rivals) for study in ranked for rivals in by_condition(study)]
     methods = list(ranked[0][0].study.looks)
     every = sorted(
         (one for study in ranked for one in study), key=lambda x: methods.index(x.method)
@@ -68,18 +71,22 @@ def write_tables(studies: dict[str, list[Outcome]], folder: Path) -> None:
 
     tables = {
         "": _rows(built_in, measured.__getitem__),
-        "cases": [{"case": _case(rivals[0]), **_about(rivals)} for rivals in cases],
+        "cases": list(map(_about, cases)),
         "warnings": _rows((x for x in checked if x in built_in), lambda x: [run_summary(x)]),
         "recorded": _rows(filter(_is_recorded, counting), group_rows),
         "by_warning": _rows(checked, rows_by_warning),
         "ends": _rows(counting, _rows_by_end),
-        "ranking": list(_ranking_rows(cases)),
-        "known": [row for rivals in cases for row in _gains_from_posteriors(rivals)],
+        "ranking": list(ranking_rows(cases)),
+        "views": list(view_rows(cases)),
+        "timings": [row for case in cases for row in _timings(case)],
+        "known": [row for case in cases for row in _gains_from_posteriors(case.outcomes)],
         "stopping": _rows(stopped, _stopping_row),
         "failures": _rows(every + stopped, _failures),
     }
     for name, rows in tables.items():
         table = pd.DataFrame(rows, columns=_columns(name) or (None if rows else ["case"]))
+        if "title" in table and name == "stopping":  # A new column goes last.
+            table["title"] = table.pop("title")
         write_csv(folder / (f"calibration_{name}".rstrip("_") + ".csv"), table)
     for doubt in dict.fromkeys(doubt for outcome in every + stopped for doubt in outcome.doubts):
         print(f"Warning: {doubt}", file=sys.stderr)
@@ -96,33 +103,35 @@ def _columns(table: str) -> list[str]:
 
 
 def _rows(outcomes: Iterable[Outcome], rows_of: Callable[[Outcome], Iterable[Row]]) -> list[Row]:
-    return [{"case": _case(x), "method": x.method} | row for x in outcomes for row in rows_of(x)]
-
-
-def _case(outcome: Outcome) -> str:
-    varied = outcome.cell.varied.items()
-    values = (v if isinstance(v, str) else f"{factor_name(key)}={v}" for key, v in varied)
-    return " ".join([outcome.study.name, *values])
+    return [
+        {"case": case_name(x), "method": x.method} | row for x in outcomes for row in rows_of(x)
+    ]
 
 
 def _is_recorded(outcome: Outcome) -> bool:
     return outcome.cell.condition.sampler == "recorded"
 
 
-def _about(rivals: Sequence[Outcome]) -> Row:
+def _about(case: RankedCase) -> Row:
     """What a case is. Its first run gives the number and the length of the chains."""
+    rivals = case.outcomes
     condition = rivals[0].cell.condition
     _, chains = next(iter(read_batch(rivals[0].chain_files[0])))
     text = condition.settings.get("credit") or source_named(condition.sampler).title
     data = condition.settings.get("data")
-    fewer = (outcome.cell.analysis.method.settings.get("markov_draws") for outcome in rivals)
+    fewer = (x.cell.analysis.method.settings["markov_draws"] for x in rivals if x.method == PAPERS)
     return {
+        "case": case.name,
         "sampler": f"{text} ({Path(data).name})" if data else text,
         "runs": len(rivals[0].runs),
         "chains": len(chains.lengths),
         "iterations": max(chains.lengths),
         "markov_draws": next(filter(None, fewer), None),
         "settings": ", ".join(_settings(condition.settings)),
+        "title": case_title(rivals[0]),
+        "family": case.family,
+        "samplers": case.kind,
+        "true_ess": case.true_ess,
     }
 
 
@@ -208,28 +217,13 @@ def end_measures(found: Estimates, bound: FloatArray, near: int) -> Row:
     )
 
 
-def _ranking_rows(cases: list[list[Outcome]]) -> Iterator[Row]:
-    """Over all cases, over each kind of case, and then case by case.
-
-    A method that needs the posteriors has more to go on than the others, so it is ranked apart.
-    """
-    compared = []
-    for rivals in cases:
-        counting = [outcome for outcome in rivals if not outcome.look.needs_posteriors]
-        groups = {RECORDED if _is_recorded(rivals[0]) else BUILT_IN: counting}
-        groups |= {KNOWN: rivals} if counting != rivals else {}
-        for kind, methods in groups.items():
-            if comparison := ranking.compare_methods(methods, USUAL_LEVEL):
-                compared.append((_case(rivals[0]), kind, comparison))
-    for group, kinds in GROUPS.items():
-        chosen = [comparison for _, kind, comparison in compared if kind in kinds]
-        for row in ranking.ranked(ranking.averaged(chosen)) if chosen else ():
-            yield {"case": ranking.OVER_ALL, "samplers": group, **row}
-    for case, kind, comparison in compared:
-        yield from ({"case": case, "samplers": kind, **row} for row in ranking.ranked(comparison))
+def _timings(case: RankedCase) -> Iterator[Row]:
+    seconds = {"sampler": case.outcomes[0].sampler_seconds}
+    seconds |= {outcome.method: outcome.seconds for outcome in case.outcomes}
+    return ({"case": case.name, "method": name, "seconds": s} for name, s in seconds.items())
 
 
-def _gains_from_posteriors(rivals: list[Outcome]) -> list[Row]:
+def _gains_from_posteriors(rivals: Sequence[Outcome]) -> list[Row]:
     """Over the calibrated method. Every stated posterior is right, so any alarm is false."""
     by_method = {outcome.method: outcome for outcome in rivals}
 
@@ -255,7 +249,7 @@ def _gains_from_posteriors(rivals: list[Outcome]) -> list[Row]:
 def _stopping_row(outcome: Outcome) -> list[Row]:
     chains, rule = outcome.cell.condition.settings["chains"], outcome.cell.analysis.stopping or {}
     about = {"runs": len(outcome.runs), "chains": chains, "is_sequential": "first" in rule}
-    return [about | stopping_summary(outcome)]
+    return [about | stopping_summary(outcome) | {"title": case_title(outcome)}]
 
 
 def _failures(outcome: Outcome) -> list[Row]:

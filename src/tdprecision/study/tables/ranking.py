@@ -9,7 +9,7 @@ has a far smaller error than either score. `standings` says when such a differen
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,7 +18,7 @@ import numpy as np
 from tdprecision.common.arrays import FloatArray
 from tdprecision.study import measures
 from tdprecision.study.jobs.outcomes import Outcome
-from tdprecision.study.measures import Statistic
+from tdprecision.study.measures import Estimates, Statistic
 from tdprecision.study.tables import standings
 from tdprecision.study.tables.names import method_name
 from tdprecision.study.tables.performance import Row, with_errors
@@ -52,10 +52,17 @@ class MethodComparison:
     run_scores: Mapping[str, FloatArray]
 
 
-def compare_methods(rivals: Sequence[Outcome], level: float) -> MethodComparison | None:
-    """None where the truth is unknown, or no quantity has an error to set the unit."""
-    first, targets = rivals[0], list(rivals[0].truth.followed)
-    estimates = [outcome.of_several(targets, level) for outcome in rivals]
+def compare_methods(
+    rivals: Sequence[Outcome],
+    level: float,
+    view: Callable[[Outcome, float], Estimates] | None = None,
+) -> MethodComparison | None:
+    """None where the truth is unknown, or no quantity has an error to set the unit.
+
+    A `view` gives what is scored of each method. By default that is all its followed quantities.
+    """
+    first = rivals[0]
+    estimates = [(view or followed_estimates)(outcome, level) for outcome in rivals]
     unit = measures.rmse(replace(estimates[0], estimate=estimates[0].frequency)).value
     counts = unit > standings.ROUNDING
     if not counts.any():
@@ -75,6 +82,9 @@ def compare_methods(rivals: Sequence[Outcome], level: float) -> MethodComparison
             "width": measures.ratio_of_means(
                 np.nansum(widths, axis=1), np.isfinite(widths).sum(axis=1)
             ),
+            "missing": measures.pooled_share(
+                ~found.has_interval, measures.every_run(found) & counts
+            ),
             "ess_ratio": measures.ess_ratio(_mean_of_each_run(ess_logs)),
             "ess_error": measures.ess_error(np.sqrt(_mean_of_each_run(ess_logs**2))),
         }
@@ -84,30 +94,36 @@ def compare_methods(rivals: Sequence[Outcome], level: float) -> MethodComparison
     return MethodComparison(level, methods, figures, gaps, {first.cell.condition.name: scores})
 
 
+def followed_estimates(outcome: Outcome, level: float) -> Estimates:
+    return outcome.of_several(list(outcome.truth.followed), level)
+
+
 def _mean_of_each_run(values: FloatArray) -> FloatArray:
     """Over the quantities, which are the last axis. NaN for a run that has none."""
     with np.errstate(invalid="ignore"):
         return np.nansum(values, axis=-1) / np.isfinite(values).sum(axis=-1)
 
 
-def averaged(comparisons: Sequence[MethodComparison]) -> MethodComparison:
-    """Every condition weighs the same. Only the methods that entered all of them take part."""
+def averaged(
+    comparisons: Sequence[MethodComparison], weights: Sequence[float] = ()
+) -> MethodComparison:
+    """Without `weights` all conditions count alike. Only methods that entered all take part."""
+    weights = weights or [1] * len(comparisons)
     first = comparisons[0]
     names = [name for name in first.methods if all(name in own.methods for own in comparisons)]
 
     def average(figures: Sequence[Statistic]) -> Statistic:
         # Conditions that share their chains, as with two thinnings, are taken to err together.
         errors: dict[str, float] = {}
-        known = [
-            (c, x) for c, x in zip(comparisons, figures, strict=True) if not math.isnan(x.value)
-        ]
-        for comparison, figure in known:
+        every = zip(comparisons, weights, figures, strict=True)
+        known = [(c, weight, x) for c, weight, x in every if not math.isnan(x.value)]
+        for comparison, weight, figure in known:
             (chains,) = comparison.run_scores
-            errors[chains] = errors.get(chains, 0) + figure.mcse
+            errors[chains] = errors.get(chains, 0) + weight * figure.mcse
         if not known:
             return Statistic(math.nan, math.nan)
-        total = sum(figure.value for _, figure in known)
-        return Statistic(total / len(known), math.hypot(*errors.values()) / len(known))
+        total, whole = sum(w * x.value for _, w, x in known), sum(w for _, w, _ in known)
+        return Statistic(total / whole, math.hypot(*errors.values()) / whole)
 
     figures = {
         name: {
@@ -118,9 +134,11 @@ def averaged(comparisons: Sequence[MethodComparison]) -> MethodComparison:
     }
     gaps = {(a, b): average([own.gaps[a, b] for own in comparisons]) for a in names for b in names}
     run_scores: dict[str, Any] = {}
-    for comparison in comparisons:
+    for comparison, weight in zip(comparisons, weights, strict=True):
         ((chains, scores),) = comparison.run_scores.items()
-        share = scores[[list(comparison.methods).index(name) for name in names]] / len(comparisons)
+        share = (
+            scores[[list(comparison.methods).index(name) for name in names]] * weight / sum(weights)
+        )
         run_scores[chains] = (
             _sum_by_run(run_scores[chains], share) if chains in run_scores else share
         )

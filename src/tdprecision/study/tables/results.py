@@ -22,23 +22,13 @@ from tdprecision.study.tables.names import (
     quantity_name,
 )
 from tdprecision.study.tables.ranking import OVER_ALL
+from tdprecision.study.tables.suites import HELD_OUT, SUITES, TUNING
 from tdprecision.study.user_measures import with_those_of
 
 DOUBTS_APART = " | "  # Between the sentences in the column `doubts` of conditions.csv.
 _MOST_NAMED = 3
 
-GOAL = (0.85, 0.95)  # For the coverage of 90% intervals.
-BUILT_IN, RECORDED, KNOWN = "built-in", "recorded", "known posteriors"
-# The kinds of case that each of the calibration's rankings is over.
-GROUPS: dict[str, tuple[str, ...]] = {OVER_ALL: (BUILT_IN, RECORDED)} | {
-    kind: (kind,) for kind in (BUILT_IN, RECORDED, KNOWN)
-}
-GROUP_TITLES = {
-    OVER_ALL: "All cases",
-    BUILT_IN: "Built-in samplers",
-    RECORDED: "Recorded runs",
-    KNOWN: "Cases that know their posteriors",
-}
+SUITE_TITLES = {HELD_OUT: "Held-out cases", TUNING: "Cases on which ours were tuned"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,23 +148,28 @@ class CalibrationResults:
         file = f"calibration_{name}".rstrip("_") + ".csv"
         return read_csv(self.folder / file, as_text=["case", "method"])
 
+    def named(self, name: str) -> pd.DataFrame:
+        """That table, with each method's label as its `name`."""
+        table = self.table(name)
+        return table.assign(name=[self.study.looks[method].label for method in table["method"]])
+
     @cached_property
     def rankings(self) -> dict[str, tuple[pd.DataFrame, pd.DataFrame]]:
-        """For each of the `GROUPS`: the rows of its ranking, and those of its single cases."""
-        table = self.table("ranking")
-        table["name"] = [self.study.looks[method].label for method in table["method"]]
-        overall, singles = table[table["case"] == OVER_ALL], table[table["case"] != OVER_ALL]
+        """For each suite with cases, the held-out one first: its ranking, and its cases' own."""
+        table = self.named("ranking")
+        overall = table[table["case"] == OVER_ALL]
+        singles = table.merge(self.table("cases")[["case", "title"]])
         return {
-            group: (rows, singles[singles["samplers"].isin(GROUPS[group])])
-            for group, rows in overall.groupby("samplers", sort=False)
+            suite: (overall[overall["samplers"] == suite], singles[singles["samplers"].isin(kinds)])
+            for suite, kinds in SUITES.items()
+            if (overall["samplers"] == suite).any()
         }
 
     @property
-    def disclosure(self) -> str:
-        """This must stand beside every ranking on these runs, in a figure as on a page."""
-        tuned = [look.label for look in self.study.looks.values() if look.is_tuned]
-        is_ours = "are our own methods and were" if tuned[1:] else "is our own method and was"
-        return f"{' and '.join(tuned)} {is_ours} tuned on these runs. The rivals were not."
+    def ours(self) -> list[str]:
+        """The labels of the ranked methods that were tuned on the cases that are not held out."""
+        styles = self.study.looks.values()
+        return [style.label for style in styles if style.is_tuned and not style.needs_posteriors]
 
 
 def read_results(study: Study, folder: Path) -> StudyResults:
