@@ -51,7 +51,9 @@ def _draw_block(
     gap = "from_reference" if study.reference else "difference"
     place = "case" if "case" in singles else "condition"
     of_baseline = singles[singles["name"] == baseline].set_index(place)["interval_score"]
-    singles = singles.assign(**{gap: singles["interval_score"] - singles[place].map(of_baseline)})
+    singles = singles.assign(
+        **{gap: singles["interval_score"] - singles[place].map(of_baseline).astype(float)}
+    )
     rows = overall.to_dict("records")
     for axes, column in zip(panels, (gap, "coverage", "width"), strict=True):
         limit = _WIDEST_GAP if column == gap else np.inf
