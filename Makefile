@@ -1,23 +1,30 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 VENV := .venv/installed
+STUDY_VENV := .venv/installed-study
 DOCS_VENV := build/docs-venv/installed
 SNAKEMAKE := .venv/bin/snakemake --cores all --rerun-incomplete
 NO_COMPILER := On Python 3.14 or later, immutables (which Snakemake needs) must be compiled. \
 Install a C compiler, or run make PYTHON=python3.13.
 
-.PHONY: all quick test lint check benchmark docs pictures
+.PHONY: all paper quick test test-fast lint check benchmark docs pictures
 
 # Snakemake's own report speaks only if it fails, so that the verdict stays the last word.
-all: $(VENV)
+all: $(STUDY_VENV)
 	$(SNAKEMAKE)
 	@said="$$($(SNAKEMAKE) --report results/report.html 2>&1)" || { echo "$$said"; exit 1; }
 
-quick: $(VENV)
+paper: $(STUDY_VENV)
+	$(SNAKEMAKE) paper
+
+quick: $(STUDY_VENV)
 	$(SNAKEMAKE) --configfile config/quick.yaml
 
 test: $(VENV)
 	.venv/bin/pytest --numprocesses logical --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+
+test-fast: $(VENV)
+	.venv/bin/pytest --numprocesses logical --maxprocesses 4 --dist loadfile --fast
 
 lint: $(VENV)
 	.venv/bin/ruff check
@@ -54,9 +61,15 @@ $(DOCS_VENV): requirements.txt docs/requirements.txt pyproject.toml
 		--constraint docs/requirements.txt --editable '.[docs]'
 	touch $@
 
-$(VENV): requirements.txt pyproject.toml
+$(VENV): $(STUDY_VENV)
+	.venv/bin/pip install --quiet --constraint requirements.txt --editable '.[study,dev]'
+	touch $@
+
+# Where Python may not write bytecode by itself, every job would compile the package again.
+$(STUDY_VENV): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed.")'
 	@$(PYTHON) -c 'import shutil, sys; sys.exit(sys.version_info >= (3, 14) and not shutil.which("cc") and "$(NO_COMPILER)")'
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --constraint requirements.txt --editable '.[study,dev]'
+	.venv/bin/pip install --quiet --constraint requirements.txt --editable '.[study]'
+	.venv/bin/python -m compileall -q src
 	touch $@

@@ -1,6 +1,6 @@
 from snakemake.utils import min_version
 
-min_version("9.11.7")
+min_version("9.18.2")
 
 
 report: "workflow/report/workflow.rst"
@@ -20,3 +20,10 @@ rule all:
     default_target: True
     input:
         targets(),
+
+
+# The tables, the figures, the claims and the article, without the ranking.
+rule paper:
+    input:
+        paper_files(),
+        rules.page.output,

@@ -22,6 +22,6 @@ dependencies:
   - pip:
       # conda-forge does not have these, or not in these versions.
       - numpyro>=0.22
-      - snakemake>=9.11.7
+      - snakemake>=9.18.2
       - snakemake-interface-logger-plugins>=2.0
       - --editable .

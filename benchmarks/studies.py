@@ -40,6 +40,23 @@ def many_conditions(checkouts: list[Path], betas: int) -> list[whole_workflow.Ru
         return whole_workflow.build_afresh(checkouts, "--configfile", str(config))
 
 
+def small_fits(checkouts: list[Path]) -> list[whole_workflow.Run]:
+    """6,000 runs of 1,000 iterations and three models, each fitted by four methods."""
+    study = {
+        "name": "small",
+        "sampler": "mixture",
+        "probabilities": [0.85, 0.13, 0.02],
+        "beta": [0, 0.2, 0.4, 0.6, 0.8, 0.9],
+        "iterations": 1000,
+        "method": ["markov", "calibrated", "iid", "indicator"],
+        "replications": 1000,
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        config = Path(folder, "small.yaml")
+        config.write_text(json.dumps({"build": ["studies"], "studies": [study]}))
+        return whole_workflow.build_afresh(checkouts, "--configfile", str(config))
+
+
 def one_more_method(finished: Path) -> tuple[whole_workflow.Run, set[str]]:
     """Add a method to the calibration in a built checkout. Also says whose batches were written."""
     (finished / "cheap.py").write_text(CHEAP_METHOD)

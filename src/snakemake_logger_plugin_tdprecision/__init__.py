@@ -18,6 +18,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 _CHATTER = ("Assuming unrestricted", "Building DAG", "Select jobs", "Using shell")
 _STEPS = 10  # Off a terminal, progress takes this many lines.
+_ENOUGH_TO_FORECAST = 0.1  # The work that is done, as a share of what is left.
 _MOST_FAILURES = 3
 _CAUSE_LINES = 5
 _ERROR_LINES = 40
@@ -34,7 +35,10 @@ class LogHandler(LogHandlerBase):
         self.stream = sys.stdout if self.common_settings.stdout else sys.stderr
         self.began = time.monotonic()
         self.find_pages: Callable[[], list[Path]] = list  # The workflow sends its own.
-        self.running: dict[int, str] = {}  # By job, its rule.
+        self.find_seconds: Callable[[], dict[str, float]] = dict  # The same.
+        self.seconds: dict[str, float] | None = None  # By a job's first output, its expected time.
+        self.work_done = 0.0
+        self.running: dict[int, tuple[str, str]] = {}  # By job, its study and its first output.
         self.failures: dict[int, str] = {}
         self.executing = self.stopped = False
         self.done = self.total = 0
@@ -44,15 +48,22 @@ class LogHandler(LogHandlerBase):
         fields = vars(record)
         event = fields.get("event")
         self.find_pages = fields.get("find_pages", self.find_pages)
+        self.find_seconds = fields.get("find_seconds", self.find_seconds)
         if self.common_settings.dryrun or self.common_settings.verbose:
             self._print(self.format(record))
         elif event == LogEvent.WORKFLOW_STARTED:
             self.executing = True
         elif event == LogEvent.JOB_INFO:
-            self.executing = True  # Under Snakemake 9.11, WORKFLOW_STARTED does not reach us.
-            self.running[fields["jobid"]] = fields["rule_name"]
+            self.executing = True
+            self.seconds = self.find_seconds() if self.seconds is None else self.seconds
+            study = fields.get("wildcards", {}).get("job", "").rpartition("-")[0]
+            output = next(map(str, fields.get("output", ())), "")
+            self.running[fields["jobid"]] = study or fields["rule_name"], output
         elif event == LogEvent.JOB_FINISHED:
-            self.running.pop(fields["job_id"], None)
+            _, output = self.running.pop(fields["job_id"], ("", ""))
+            self.work_done += (self.seconds or {}).pop(output, 0)
+            if Path(output).name == "replication.html" and self.seconds:
+                self._print(f"The paper is done. You can open {output} while the rest is built.")
             self.failures.pop(fields["job_id"], None)  # A retry succeeded.
         elif event == LogEvent.JOB_ERROR:
             self.running.pop(fields["jobid"], None)
@@ -85,9 +96,14 @@ class LogHandler(LogHandlerBase):
 
     def _progress(self) -> str:
         minutes, seconds = divmod(int(time.monotonic() - self.began), 60)
-        rules = ", ".join(sorted(set(self.running.values())))
         line = f"[{minutes}:{seconds:02}] {self.done} of {self.total} jobs done"
-        return f"{line}; running {rules}" if rules else line
+        left = sum((self.seconds or {}).values())
+        if left and self.work_done >= _ENOUGH_TO_FORECAST * left:
+            pace = (time.monotonic() - self.began) / self.work_done
+            minutes = round(left * pace / 60)
+            line += f", about {minutes} min left" if minutes else ", under a minute left"
+        studies = ", ".join(sorted({study for study, _ in self.running.values()}))
+        return f"{line}; running {studies}" if studies else line
 
     def _print(self, text: str = "", status: str = "") -> None:
         erase = f"\r{' ' * len(self.status)}\r" if self.status else ""

@@ -154,8 +154,8 @@ def test_the_resorts_solve_the_same_matrices(monkeypatch):
     monkeypatch.setattr(compiled, "_deep_rounds", lambda n: 0)
     full = draws()
     assert not np.array_equal(shallow, full)
-    np.testing.assert_allclose(shallow, full, rtol=1e-6)
-    np.testing.assert_allclose(deep, full, rtol=1e-6)
+    np.testing.assert_allclose(shallow, full, rtol=compiled.tolerance_of_draws(counts.sum()))
+    np.testing.assert_allclose(deep, full, rtol=compiled.tolerance_of_draws(counts.sum()))
 
 
 @pytest.mark.parametrize(

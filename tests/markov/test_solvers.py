@@ -15,13 +15,12 @@ from tdprecision.markov.algorithm1_draws.compiled import solve_once
 from tdprecision.markov.algorithm1_draws.elimination import elimination_order
 from tdprecision.markov.algorithm1_draws.logspace import solve_in_logs
 from tdprecision.markov.algorithm1_draws.rates import (
-    LAST_SHARE,
     draw_rates,
     empty_rates,
     sparse_posterior,
     to_dense,
 )
-from tdprecision.markov.algorithm1_draws.sparse import solve_sparse, sparse_work
+from tdprecision.markov.algorithm1_draws.sparse import TOLERANCE, solve_sparse, sparse_work
 
 GO_ON = np.zeros(1, bool)
 
@@ -124,7 +123,7 @@ def sparse_solution(counts, spread, degree):
     n, (posterior, rates) = len(counts), drawn(counts, spread)
     order = elimination_order(posterior.rows, posterior.columns, n, 0, degree, 10**7)
     out = np.empty((1, LANES, n))
-    solved = solve_sparse(order, rates, sparse_work(order), 1000, out, 0, GO_ON)
+    solved = solve_sparse(order, rates, sparse_work(order), 1000, TOLERANCE, out, 0, GO_ON)
     return solved, out[0], to_dense(posterior, rates)
 
 
@@ -134,7 +133,7 @@ def test_the_priors_mass_is_broken_down_to_the_last_share(spread):
     ends = rates.first_piece[1:] * (np.diff(rates.first_piece) > 0)
     last_pieces = rates.pieces[ends.reshape(-1, 400).max(axis=0) - 1]
     masses = rates.gammas[-400:]
-    assert (last_pieces <= LAST_SHARE * masses).all()
+    assert (last_pieces <= posterior.last_share * masses).all()
     total = rates.gammas[: len(posterior.rows)].sum(axis=0) + masses.sum(axis=0)
     np.testing.assert_allclose(rates.totals.sum(axis=0), total, rtol=1e-10)
     np.testing.assert_allclose(to_dense(posterior, rates).sum(axis=1), rates.totals, rtol=1e-12)

@@ -45,3 +45,18 @@ def test_a_log_without_a_traceback_gives_its_last_lines_once(handler, tmp_path):
     shown = handler.stream.getvalue()
     assert shown.endswith(f"  Unknown variable z\n  Its log is {log}\n")
     assert shown.count("Compiling") == 4
+
+
+def test_progress_names_the_study_and_the_time_left_and_announces_the_paper(handler):
+    def emit(**fields):
+        handler.emit(logging.makeLogRecord({"levelno": logging.INFO, **fields}))
+
+    emit(find_seconds=lambda: {"results/replication.html": 10, "a.done": 50}, stats={"total": 2})
+    emit(event=LogEvent.JOB_INFO, jobid=0, rule_name="page", output=["results/replication.html"])
+    job = {"wildcards": {"job": "calibration.jags_cars-1f2e"}, "output": ["a.done"]}
+    emit(event=LogEvent.JOB_INFO, jobid=1, rule_name="analyse", **job)
+    handler.began -= 60
+    emit(event=LogEvent.JOB_FINISHED, job_id=0)
+    shown = handler.stream.getvalue()
+    assert "The paper is done. You can open results/replication.html" in shown
+    assert shown.endswith("about 5 min left; running calibration.jags_cars")

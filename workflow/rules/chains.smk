@@ -1,7 +1,4 @@
 # The costly work. Every study draws on these rules. `config/plan.py` gathers their tasks into jobs.
-#
-# The priorities keep every core busy to the end. The chains and the truths come first, so that no
-# long fit has to wait for one. The short jobs that write tables come last, and fill the gaps.
 
 
 rule record:
@@ -29,7 +26,7 @@ rule simulate:
         WORK / "jobs/simulate/{job}.done",
     log:
         WORK / "logs/simulate/{job}.log",
-    priority: 2
+    priority: turn_of_job("simulate")
     threads: 1
     resources:
         mem_mb=1500,
@@ -47,7 +44,7 @@ rule truth:
         WORK / "jobs/truth/{job}.done",
     log:
         WORK / "logs/truth/{job}.log",
-    priority: 2
+    priority: turn_of_job("truth")
     threads: 1
     resources:
         mem_mb=1500,
@@ -65,7 +62,7 @@ rule analyse:
         WORK / "jobs/analyse/{job}.done",
     log:
         WORK / "logs/analyse/{job}.log",
-    priority: 1
+    priority: turn_of_job("analyse")
     threads: 1
     resources:
         mem_mb=2000,

@@ -14,7 +14,7 @@ rule claims:
         verdicts=reported(RESULTS / "claims.csv", "claims", "Comparison"),
     log:
         WORK / "logs/claims.log",
-    priority: 1  # It refits chains, and so takes as long as a batch of fits.
+    priority: PAPER_FIRST + 1999  # It refits chains, and so takes as long as a batch of fits.
     threads: 1
     resources:
         mem_mb=1500,

@@ -48,6 +48,7 @@ WORK = design.work
 RESULTS = design.paper_output / "results"
 FIGURES = design.paper_output / "figures"
 SCRIPTS = ROOT / "workflow/scripts"
+PAPER_FIRST = 10_000  # A priority above that of any job of the ranking or of a user's study.
 
 
 wildcard_constraints:
@@ -71,6 +72,20 @@ def marker(rule, wildcards):
 
 def inputs_of_job(rule):
     return lambda wildcards: plan.inputs_of_job(marker(rule, wildcards))
+
+
+def turn_of_job(rule):
+    """The paper goes first. Then chains and truths go before fits, and long jobs before short ones.
+
+    So no long fit has to wait for its chains, and every core is busy to the end.
+    """
+
+    def priority(wildcards):
+        is_papers = wildcards.job.startswith(("paper.", "claims."))
+        seconds = min(round(plan.seconds[marker(rule, wildcards)]), 999)
+        return PAPER_FIRST * is_papers + 1000 * (1 if rule == "analyse" else 2) + seconds
+
+    return priority
 
 
 def tasks_of_job(rule):
@@ -143,5 +158,12 @@ def pages_of_this_run(folder=Path.cwd()):
     return sorted(file for file in outputs if file.suffix == ".html")
 
 
-# Our logger ends with their verdicts. `onsuccess` would be skipped when nothing is to be done.
-logger.info("", extra={"find_pages": pages_of_this_run})
+def seconds_of_this_run():
+    """By the first output of each job that is to run. Any job takes a moment to start."""
+    outputs = (str(job.output[0]) for job in workflow.dag.needrun_jobs(False) if job.output)
+    return {output: plan.seconds.get(output, 4) + 1 for output in outputs}
+
+
+# Our logger shows the time that is left, and ends with the pages' verdicts.
+# `onsuccess` would be skipped when nothing is to be done.
+logger.info("", extra={"find_pages": pages_of_this_run, "find_seconds": seconds_of_this_run})

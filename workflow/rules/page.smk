@@ -15,6 +15,7 @@ rule page:
         verdict=RESULTS / "verdict.txt",
     log:
         WORK / "logs/page.log",
+    priority: PAPER_FIRST
     threads: 1
     resources:
         mem_mb=1000,

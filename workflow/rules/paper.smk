@@ -12,6 +12,7 @@ rule healy_tables:
         [RESULTS / f"table{n}.{kind}" for n in (1, 2) for kind in ("md", "tex")],
     log:
         WORK / "logs/healy_tables.log",
+    priority: PAPER_FIRST
     threads: 1
     resources:
         mem_mb=1500,
@@ -31,6 +32,7 @@ rule heart_table:
         [RESULTS / f"table{n}.{kind}" for n in (3,) for kind in ("md", "tex")],
     log:
         WORK / "logs/heart_table.log",
+    priority: PAPER_FIRST
     threads: 1
     resources:
         mem_mb=1500,
@@ -59,6 +61,7 @@ rule paper_tables:
         provenance=reported(RESULTS / "provenance.json", "provenance", "Settings and versions"),
     log:
         WORK / "logs/paper_tables.log",
+    priority: PAPER_FIRST
     threads: 1
     resources:
         mem_mb=1500,
@@ -80,6 +83,7 @@ rule paper_figures:
         [FIGURES / f"figure{n}.{kind}" for n in range(1, 6) for kind in ("pdf", "svg")],
     log:
         WORK / "logs/paper_figures.log",
+    priority: PAPER_FIRST
     threads: 1
     resources:
         mem_mb=1000,

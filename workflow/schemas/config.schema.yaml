@@ -43,6 +43,7 @@ properties:
   calibration_methods: {type: array}
   studies: {type: array, items: {$ref: "#/$defs/named"}}
   freeze: {type: boolean}
+  job_seconds: {type: number, exclusiveMinimum: 0}
 
 $defs:
   named: {type: object, required: [name], properties: {name: {type: string}}}

@@ -120,6 +120,13 @@ def sums_by_block(chains: Sequence[Any], blocks: Blocks) -> FloatArray:
             np.cumsum(chain, axis=0, out=running[1:])
             sums[first : first + len(edges) - 1] += np.diff(running[edges], axis=0)
             continue
+        if isinstance(chain, csr_array) and max(chain.nnz, sums.size) <= _AT_A_TIME:
+            of_cells = np.repeat(
+                np.arange(first, first + len(edges) - 1), np.diff(chain.indptr[edges])
+            )
+            cells = of_cells * sums.shape[1] + chain.indices
+            sums += np.bincount(cells, minlength=sums.size).reshape(sums.shape)
+            continue
         for block, (start, stop) in enumerate(pairwise(edges.tolist()), first):
             sums[block] += column_sums(chain, start, stop)
     return sums

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -29,6 +30,7 @@ _STUCK = ("no_switches", "few_switches", "chains_disagree")
 _SEPARATE_SHARE = 0.02
 
 Messages = dict[str, str | None]
+_CHECKED: WeakKeyDictionary[Mixing, tuple[FloatArray, Messages]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,8 @@ def diagnose_models(
         short = run_length.short_by_counts(run_length.slowest_by_counts(tally))
         messages = {"short_run": None if few else short}  # From counts, the two say the same.
     else:
-        first_order = first_order_variance(mixing, tally)
-        messages = _of_the_run(mixing, first_order)
+        first_order, of_the_run = _checks_of_models(tally, mixing)
+        messages = dict(of_the_run)
     if draws is not None:
         shift = assumptions.prior_dominates(tally, draws, method, has_prior, mixing)
         messages["prior_dominates"] = shift
@@ -85,7 +87,7 @@ def diagnose_models(
 
 def note_on_memory(tally: Tally, mixing: Mixing) -> str | None:
     """Under the calibrated method a longer memory is allowed for, and is no cause for a warning."""
-    first_order = first_order_variance(mixing, tally)
+    first_order, _ = _checks_of_models(tally, mixing)
     return assumptions.longer_memory(tally, np.empty(0), "calibrated", mixing, first_order)
 
 
@@ -115,6 +117,14 @@ def diagnose_averages(
 
 def diagnose_posteriors(check: PosteriorCheck | None) -> tuple[Diagnostic, ...]:
     return (Diagnostic(MISMATCH, check.mismatch),) if check and check.mismatch else ()
+
+
+def _checks_of_models(tally: Tally, mixing: Mixing) -> tuple[FloatArray, Messages]:
+    """The first-order variances and the run's warnings, once for all fits that share a `mixing`."""
+    if mixing not in _CHECKED:
+        first_order = first_order_variance(mixing, tally)
+        _CHECKED[mixing] = first_order, _of_the_run(mixing, first_order)
+    return _CHECKED[mixing]
 
 
 def _of_the_run(mixing: Mixing, first_order: FloatArray) -> Messages:

@@ -79,7 +79,7 @@ def iterations_for_proportions(
     table: pd.DataFrame, dof: int, iterations: int, *, sd: float | None, ess: float | None
 ) -> int:
     """Further iterations until each row of a calibrated summary has the target `sd`, or `ess`."""
-    means, sds, lower, upper = table[["mean", "sd", "q5", "q95"]].to_numpy().T
+    means, sds, lower, upper = (table[name].to_numpy() for name in ("mean", "sd", "q5", "q95"))
     binomial = means * (1 - means)
     if sd is None:
         shortfalls = sds**2 / binomial * positive(ess, "ess")

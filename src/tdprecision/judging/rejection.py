@@ -75,7 +75,8 @@ def calibrated_models(fit: ModelEstimates, draws: int) -> ModelEstimates:
         ensemble = True
     settings = replace(fit.settings, method="calibrated", ensemble=ensemble, draws=draws)
     chains = replace(fit.chains, log_posterior=None)
-    return replace(estimate_models(fit.tally, chains, fit.prior, settings), is_replacement=True)
+    twin = estimate_models(fit.tally, chains, fit.prior, settings, measured=fit.mixing)
+    return replace(twin, is_replacement=True)
 
 
 def plain_members(found: MemberEstimates) -> MemberEstimates:

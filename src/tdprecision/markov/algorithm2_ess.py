@@ -10,6 +10,7 @@ from tdprecision.common.arrays import FloatArray
 
 _MAX_FIXED_POINT_STEPS = 1_000_000
 _VALUES_AT_A_TIME = 1 << 16
+_IN_A_PRODUCT = 8
 
 
 def fit_dirichlet(draws: Any, *, tolerance: float | None = None) -> FloatArray:
@@ -65,11 +66,14 @@ def effective_sample_size(draws: FloatArray, prior_weight: float) -> float:
 
 
 def _mean_logs(draws: FloatArray) -> FloatArray:
-    rows = max(1, _VALUES_AT_A_TIME // draws.shape[1])
+    rows = _IN_A_PRODUCT * max(1, _VALUES_AT_A_TIME // _IN_A_PRODUCT // draws.shape[1])
     total = np.zeros(draws.shape[1])
     for start in range(0, len(draws), rows):
-        block = np.maximum(draws[start : start + rows], 1e-300)  # A draw may have underflowed.
-        total += np.einsum("ij->j", np.log(block, out=block))
+        block = draws[start : start + rows]
+        # A log costs far more than a product, so draws are multiplied where none can underflow.
+        if len(block) % _IN_A_PRODUCT == 0 and block.min() > 1e-35:
+            block = block.reshape(_IN_A_PRODUCT, -1, draws.shape[1]).prod(axis=0)
+        total += np.einsum("ij->j", np.log(np.maximum(block, 1e-300)))
     return total / len(draws)
 
 
@@ -117,7 +121,11 @@ def _fixed_point(
         earlier_level, level = level, digamma(shapes.sum())
         # No shape moves by a larger share of itself than the level does.
         steady = abs(level - earlier_level) < 0.01
-        updated = _inverse_digamma(level + mean_logs, guess if steady else None)
+        if steady and guess is not None and abs(level - earlier_level) < 0.003:
+            # The guess is then right to five digits, and Newton's step doubles those.
+            updated = guess - (digamma(guess) - level - mean_logs) / _trigamma(guess)
+        else:
+            updated = _inverse_digamma(level + mean_logs, guess if steady else None)
         move = updated - shapes
         if np.abs(move).max() <= tolerance:
             return updated, True

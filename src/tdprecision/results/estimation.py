@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, issparse
 
 from tdprecision.calibrated.cross_fit import CrossFit, codes_of, cross_fit
 from tdprecision.calibrated.draws import calibrated_draws, cross_fitted_draws
-from tdprecision.calibrated.mixing import measure_mixing
+from tdprecision.calibrated.mixing import Mixing, measure_mixing
 from tdprecision.calibrated.monitored import monitor_models, monitor_variables
 from tdprecision.calibrated.quantities import of_indicators, times_included
 from tdprecision.chains import Chains
@@ -46,11 +46,16 @@ def estimate_models(
     rng: np.random.Generator | None = None,
     progress: bool | None = None,
     known: tuple[Hashable, ...] | None = None,
+    measured: Mixing | None = None,
 ) -> ModelEstimates:
-    """`rng` replaces the settings' seed. `known` labels the rows of a matrix `epsilon`."""
+    """`rng` replaces the settings' seed. `known` labels the rows of a matrix `epsilon`.
+
+    Another fit of this tally may have `measured` its mixing already.
+    """
     interact = is_ensemble(settings.ensemble, chains)
     if interact and tally.codes is None:
         raise ValueError(Message("needs_walkers"))
+    measured = measured if measured and measured.ensemble == interact else None
     method = settings.method or ("calibrated" if tally.has_members_by_row else "markov")
     known_posteriors = None
     if chains.log_posterior is not None:
@@ -65,7 +70,7 @@ def estimate_models(
     execution, mixing = Execution(settings.threads, progress), None
     sample: Draws
     if method == "calibrated" and tally.switches:
-        mixing = measure_mixing(monitor_models(tally), interact)
+        mixing = measured or measure_mixing(monitor_models(tally), interact)
         if known_posteriors is None:
             sample = calibrated_draws(tally, mixing, draws, rng, execution)
         else:
@@ -94,6 +99,7 @@ def estimate_models(
         prior_weight > 0,
         mixing,
         known_posteriors,
+        shared_mixing=measured,
     )
 
 

@@ -32,6 +32,7 @@ from tdprecision.results.summaries import (
 from tdprecision.results.unseen import LEVEL, NO_BOUND, Unseen
 
 _VARIABLES_AT_A_TIME = 1 << 13
+_DENSE_CELLS = 1 << 18  # Below so many, a sparse matrix costs more time than it saves.
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,10 +112,7 @@ class MemberEstimates:
             of_rows = np.concatenate([model_sizes(chain) for chain in self.chains.member_rows])
             totals = np.bincount(of_rows, np.concatenate(self.chains.weights))
             totals = totals / totals.sum() * self.chains.iterations
-        one_hot = [
-            csr_array((np.ones(len(s), bool), s, np.arange(len(s) + 1)), (len(s), len(totals)))
-            for s in sizes
-        ]
+        one_hot = [_one_hot(of_chain, len(totals)) for of_chain in sizes]
         seen = np.flatnonzero(totals)
         table = self._table(one_hot, totals, seen, quantile_names(quantiles), "size")
         return table.set_axis(pd.Index(seen, name="size"))
@@ -184,10 +182,19 @@ class MemberEstimates:
                 found = of_cross_fitted_members(
                     matrices, series, self.mixing, kind, self.cross_fit, is_one
                 )
-            part = pd.DataFrame(describe_proportions(found, levels, self.unseen(found.least_ess)))
+            part: dict[str, Any] = describe_proportions(found, levels, self.unseen(found.least_ess))
             part["frequency"] = series.mean
             if not self.any_switch:
-                part.loc[:, "sd":] = math.nan
-            switches = series.switches.astype(np.int64)
-            parts.append(part.assign(switches=switches, few_switches=found.has_few_switches))
-        return pd.concat(parts, ignore_index=True)
+                part |= {name: np.full(len(some), math.nan) for name in ("sd", *levels, "ess")}
+            part["switches"] = series.switches.astype(np.int64)
+            parts.append(part | {"few_switches": found.has_few_switches})
+        return pd.DataFrame(
+            {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        )
+
+
+def _one_hot(sizes: IntArray, count: int) -> Any:
+    if len(sizes) * count <= _DENSE_CELLS:
+        return sizes[:, None] == np.arange(count)
+    cells = np.ones(len(sizes), bool), sizes, np.arange(len(sizes) + 1)
+    return csr_array(cells, (len(sizes), count))

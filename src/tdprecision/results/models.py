@@ -58,6 +58,7 @@ class ModelEstimates:
         known_mixing: What the calibrated method measured. None under the other methods.
         cross_fit: Where the posteriors are known, what the draws were made with.
         is_replacement: Whether it stands in for a rejected fit, so that no user chose its method.
+        shared_mixing: What another fit of the same tally has measured already.
     """
 
     ess: float
@@ -71,6 +72,7 @@ class ModelEstimates:
     known_mixing: Mixing | None
     cross_fit: CrossFit | None = None
     is_replacement: bool = False
+    shared_mixing: Mixing | None = None
 
     @property
     def labels(self) -> tuple[Hashable, ...]:
@@ -239,7 +241,7 @@ class ModelEstimates:
     def mixing(self) -> Mixing | None:
         if self.known_mixing or self.tally.codes is None or not self.switches:
             return self.known_mixing
-        return measure_mixing(monitor_models(self.tally), self.ensemble)
+        return self.shared_mixing or measure_mixing(monitor_models(self.tally), self.ensemble)
 
     @cached_property
     def listed(self) -> ModelList:

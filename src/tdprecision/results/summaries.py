@@ -167,10 +167,7 @@ class Estimate:
             >>> fit.bayes_factor(0, 1).summary([0.05, 0.95]).round(1).to_dict()
             {'mean': 1.7, 'sd': 0.1, 'q5': 1.6, 'q95': 1.9}
         """
-        if self._closed_form:
-            columns = self._closed_form.columns(quantiles)
-        else:
-            columns = describe(self.draws[:, None], quantiles)
+        columns = columns_of(self, quantiles)
         values = np.concatenate(list(columns.values()))
         return pd.Series(values, index=list(columns), name=self.name)
 
@@ -183,6 +180,13 @@ class Estimate:
             f"{for_terminal(self.name)}: median {text(median)}, 90% interval {text(low)} to "
             f"{text(high)} (mean {text(mean)}, SD {two_digits(sd)})"
         ) + (f". {self.note}" if self.note else "")
+
+
+def columns_of(estimate: Estimate, quantiles: Iterable[float]) -> dict[str, FloatArray]:
+    """The numbers of its `summary`, without the cost of a table."""
+    if estimate._closed_form:
+        return estimate._closed_form.columns(quantiles)
+    return describe(estimate.draws[:, None], quantiles)
 
 
 def undefined(name: str, size: int, reason: str) -> Estimate:

@@ -30,6 +30,7 @@ Snakemake's flags are passed on. The usual ones:
   --profile slurm    Run the jobs on a Slurm cluster, by your profile of that name or else by ours.
 """
 _SLURM = project.FOLDER / "workflow/profiles/slurm"
+_JOB_SECONDS_IN_A_QUEUE = 600  # As in our profile, which a user's own or --config would replace.
 _NAMES_OF_SLURM = ("slurm", "workflow/profiles/slurm")
 
 
@@ -82,8 +83,10 @@ def snakemake_settings(words: list[str]) -> tuple[ArgumentParser, Namespace]:
         if not parts:
             raise ValueError(f"{file} has neither studies nor calibration_methods.")
         added.append(f"build=[{','.join(parts)}]")
-    settings.config = [*(settings.config or ()), *added]
     is_local = settings.executor in (None, "local")
+    if not is_local and "job_seconds" not in config:
+        added.append(f"job_seconds={_JOB_SECONDS_IN_A_QUEUE}")
+    settings.config = [*(settings.config or ()), *added]
     if is_local and settings.cores is None and settings.jobs is None:
         settings.cores = parser.parse_args(["--cores", "all"]).cores
     return parser, settings

@@ -3,6 +3,8 @@ executor: slurm
 jobs: 100
 latency-wait: 60
 rerun-incomplete: true
+config:
+  job_seconds: 600  # Short jobs are not worth their wait in a queue.
 
 # Without Slurm's accounting database, sacct cannot report on jobs. Then add:
 # slurm-status-command: squeue

@@ -32,7 +32,12 @@ from tdprecision.markov.algorithm1_draws.rates import (
     sparse_posterior,
     to_dense,
 )
-from tdprecision.markov.algorithm1_draws.sparse import solve_sparse, sparse_work
+from tdprecision.markov.algorithm1_draws.sparse import (
+    TOLERANCE,
+    solve_sparse,
+    sparse_work,
+    tolerance_of_draws,
+)
 
 Room = TypeVar("Room")
 
@@ -89,7 +94,7 @@ def sparse_draws(
     """Try a shallow elimination, then a deep one, then the full matrix, on the same variates."""
     n, seeds = counts.shape[0], group_seeds(draws, rng)
     posterior = sparse_posterior(counts, spread)
-    hub = _hub(posterior, recurrent)
+    hub, tolerance = _hub(posterior, recurrent), tolerance_of_draws(counts.sum())
 
     @cache
     def order(deep: bool) -> EliminationOrder:
@@ -101,7 +106,7 @@ def sparse_draws(
 
     def solved(deep: bool, out: FloatArray, group: int, stop: BoolArray) -> bool:
         rounds = _deep_rounds(n) if deep else _SHALLOW_ROUNDS
-        return solve_sparse(order(deep), rates(), room(deep), rounds, out, group, stop)
+        return solve_sparse(order(deep), rates(), room(deep), rounds, tolerance, out, group, stop)
 
     draw_rates(posterior, seeds, 0, rates())
     shallow_works = solved(False, np.empty((1, LANES, n)), 0, np.zeros(1, np.bool_))
@@ -125,7 +130,7 @@ def solve_once(matrix: csr_array) -> FloatArray:
     out, stop = np.empty((1, LANES, n)), np.zeros(1, np.bool_)
     if stays_sparse(matrix, 0.0):
         order = elimination_order(cells.rows, cells.columns, n, hub, n, _MAX_FOLDS)
-        if solve_sparse(order, rates, sparse_work(order), _deep_rounds(n), out, 0, stop):
+        if solve_sparse(order, rates, sparse_work(order), _deep_rounds(n), TOLERANCE, out, 0, stop):
             return out[0, 0]
     return _solve_in_full(cells, rates, hub, stop)[0]
 

@@ -12,7 +12,7 @@ columns' last pieces. Then the rows are broken.
 If each lane chose its own cells, the solver would spend most of its time fetching single numbers
 from eight places. So the lanes share one uniform choice for each piece, and each lane adds a random
 shift of its own, modulo the number of models. In every lane the cells are then still uniform and
-independent, so each draw has exactly the posterior distribution. The price is that the draws of one
+independent, so each draw keeps the posterior distribution. The price is that the draws of one
 group are not quite independent, since they share which pieces meet in one place. That concerns the
 models that live on the prior. On a ring of models visited once each, the worst case that we found,
 two lanes' log probabilities have a correlation of 0.014, which is as if a tenth fewer draws were
@@ -42,7 +42,9 @@ from tdprecision.kernels.lanes import (
 )
 from tdprecision.kernels.variates import ONE, fill_gamma, random_bits, seeded, to_power
 
-LAST_SHARE = 1e-10  # Once less than this share of a prior mass is left, it stays whole.
+# What is left of a prior mass goes whole to one uniform cell, which keeps every mean exact. Where
+# each model has been left at least once, no row rests on such crumbs, and they may be larger.
+LAST_SHARE, _LAST_SHARE_BESIDE_COUNTS = 1e-10, 1e-4
 # Later pieces are lighter, and the solver visits them less often. A tier ends where the log of
 # the share that is left has about this mean.
 _TIER_ENDS = (-4, -9, -19)
@@ -59,6 +61,7 @@ class Posterior(NamedTuple):
     shapes: FloatArray  # Of those cells, of each row's diagonal, and of each prior mass.
     spread: float
     models: int
+    last_share: float  # Once less than this share of a prior mass is left, it stays whole.
 
 
 class Rates(NamedTuple):
@@ -79,7 +82,9 @@ def sparse_posterior(counts: csr_array, spread: float) -> Posterior:
     moves = (cells.row != cells.col) & (cells.data > 0)
     rows, columns = cells.row[moves].astype(np.int64), cells.col[moves].astype(np.int64)
     shapes = np.concatenate([cells.data[moves], counts.diagonal(), np.full(n, spread)], dtype=float)
-    return Posterior(rows, columns, shapes, spread, n)
+    has_counts = spread >= 1 and np.bincount(rows, cells.data[moves], n).min() >= 1
+    last_share = _LAST_SHARE_BESIDE_COUNTS if has_counts else LAST_SHARE
+    return Posterior(rows, columns, shapes, spread, n, last_share)
 
 
 def expected_pieces(spread: float) -> float:
@@ -118,7 +123,7 @@ def _upper_half_as_uniform(bits: Lanes) -> Lanes:
 
 @lean_kernel
 def draw_rates(posterior: Posterior, seeds: IntArray, group: int, rates: Rates) -> None:
-    rows, _, shapes, spread, n = posterior
+    rows, _, shapes, spread, n, last_share = posterior
     gammas, totals, leaks, pieces, places, shifts, first_piece, by_column = rates
     state = fill_gamma(gammas, shapes, seeded(seeds, group))
     diagonal, masses = len(rows), len(rows) + n
@@ -147,7 +152,7 @@ def draw_rates(posterior: Posterior, seeds: IntArray, group: int, rates: Rates) 
             own_place = where(own_place < 0, own_place + n, own_place)
             for _ in range(end - broken):
                 # The room is for far more pieces than expected, but no write may pass its end.
-                breaks = any_lane(left > LAST_SHARE) and count + n < len(pieces)
+                breaks = any_lane(left > last_share) and count + n < len(pieces)
                 if not (breaks or any_lane(left > 0)):
                     break
                 bits, state = random_bits(state)

@@ -29,7 +29,7 @@ from tdprecision.markov.algorithm1_draws.dense import write_probabilities
 from tdprecision.markov.algorithm1_draws.elimination import EliminationOrder
 from tdprecision.markov.algorithm1_draws.rates import TIERS, Rates, rotate
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-6  # For a given matrix, and at the least for a draw.
 _CORE_SWEEPS = 3
 _PERIODS = (1, 3, 6, 12)  # In rounds: how often each tier of pieces is brought up to date.
 # Measuring c for one more round costs as much as a round of x, which about halves δ. So it stops
@@ -52,6 +52,14 @@ class SparseWork(NamedTuple):
     # Row t n + i: what model i gets by the pieces of tier t and later. The last n rows are zero.
     x_inflow: FloatArray
     reached_inflow: FloatArray
+
+
+def tolerance_of_draws(transitions: float) -> float:
+    """The relative error that a draw may have: a tenth of 1 / √T, and at most 0.1%.
+
+    That root is the relative Monte Carlo error of a probability of ½ after T independent draws.
+    """
+    return min(max(0.1 / math.sqrt(transitions + 1), TOLERANCE), 1e-3)
 
 
 def sparse_work(order: EliminationOrder) -> SparseWork:
@@ -170,11 +178,12 @@ def solve_sparse(
     rates: Rates,
     work: SparseWork,
     max_rounds: int,
+    tolerance: float,
     out: FloatArray,
     group: int,
     stop: BoolArray,
 ) -> bool:
-    """Write the stationary distributions to `out[group]`, if all of them meet TOLERANCE."""
+    """Write the stationary distributions to `out[group]`, if all of them meet the `tolerance`."""
     slots, inverse, x, before, reached, _, by_place, x_inflow, reached_inflow = work
     n, core, hub = len(x), len(order.core), order.core[-1]
     _factor(order, rates, slots, inverse)
@@ -211,10 +220,10 @@ def solve_sparse(
         doubled = reach * (k - 1) >= earlier_reach * (2 * k)
         reaching = any_lane(doubled | (reach < _ENOUGH_REACH * k))
         bound = 4 * (change + 1e-15) * k / reach  # Rounding hides a change below about 1e-15.
-        if strict and not any_lane(bound >= TOLERANCE):
+        if strict and not any_lane(bound >= tolerance):
             write_probabilities(x, rates.totals, out, group)
             return True
         if stop[0] or (round_ > 10 and any_lane(change == math.inf)):
             break
-        hopeful = not any_lane(bound * where(change < earlier, change / earlier, 1) > TOLERANCE)
+        hopeful = not any_lane(bound * where(change < earlier, change / earlier, 1) > tolerance)
     return False

@@ -13,7 +13,7 @@ import numpy as np
 
 # What an analysis can find beside the error bars. Together they cost more than a small fit does, so
 # each study asks only for those that its tables show. "derived" quantities are sums over sets of
-# models, and the Bayes factors of the truly best model.
+# models, and the Bayes factors of the truly best model. "inclusion" asks only for the variables.
 EXTRAS = ("warnings", "ranks", "true_ranks", "early_ess", "derived", "plain_bayes_factors")
 USUAL_LEVEL = 0.9
 NOT_APPLICABLE = "-"  # The value of a key in a cell where it means nothing.
@@ -108,7 +108,11 @@ class Analysis:
     @property
     def view(self) -> list[Any]:
         """All that decides what a method is shown of a condition's chains."""
-        wanted = [self.quantities, self.bayes_factors, "derived" in self.extras]
+        wanted = [
+            self.quantities,
+            self.bayes_factors,
+            [name in self.extras for name in ("derived", "inclusion")],
+        ]
         return [self.thin, self.truth, wanted, self.stopping]
 
 

@@ -20,8 +20,8 @@ _PAPER_METHODS = ["markov", "iid"]
 # What the paper's tables, and the calibration's, show of each study beside its error bars.
 _PAPER_EXTRAS = {
     "traces": ["early_ess"],
-    "autocorrelation": ["warnings", "derived"],
-    "healy": ["warnings", "early_ess", "derived", "plain_bayes_factors"],
+    "autocorrelation": [],
+    "healy": ["early_ess", "derived", "plain_bayes_factors"],
     "heart": ["ranks", "early_ess"],
     "heart_own_mode": ["warnings", "early_ess", "derived", "true_ranks"],
 }
@@ -50,6 +50,7 @@ class Design:
         studies: The user's own, by name.
         truths: The job of each costly truth, by its name.
         freeze: Whether to write the studies' `expected` files, and not check against them.
+        job_seconds: About how much work is gathered into one job.
         warnings: About a config that is valid, but may not say what was meant.
     """
 
@@ -63,6 +64,7 @@ class Design:
     studies: dict[str, Study]
     truths: dict[str, Condition]
     freeze: bool
+    job_seconds: float
     warnings: list[str]
 
     @property
@@ -135,6 +137,7 @@ def read_design(changes: Settings, root: Path = project.FOLDER) -> Design:
         studies={study.name: study for study in studies},
         truths=shared.truths,
         freeze=freeze,
+        job_seconds=config["job_seconds"],
         warnings=warnings,
     )
 
@@ -177,7 +180,7 @@ def _without_unshown_checks(study: Study) -> Study:
 def _calibration(
     config: Settings, entries: Settings, paper: dict[str, Study], shared: Shared
 ) -> list[Study]:
-    """Every case gets all built-in methods and the user's. The paper's own fits are reused."""
+    """Every case gets all built-in methods and the user's. The 2⁶ table's fits are reused."""
     own = config.get("calibration_methods", [])
     if own:
         # This check comes first, so that an error names the key.
@@ -190,21 +193,22 @@ def _calibration(
     for name in CALIBRATED_PAPER_STUDIES:
         entry = {**entries[name], "method": methods}
         entry["draws"] = min(entry.get("draws", _CALIBRATION_DRAWS), _CALIBRATION_DRAWS)
-        if entry["sampler"] == "loglinear":
-            entry["markov_draws"] = _DRAWS_TO_REJECT
+        is_costly = entry["sampler"] == "loglinear"
+        entry |= {"markov_draws": _DRAWS_TO_REJECT} if is_costly else {}
         case = expand(entry, f"paper.{name}", shared, _CALIBRATION_EXTRAS)
         others = [cell for cell in case.cells if cell.analysis.method.name not in _PAPER_METHODS]
-        cases.append(replace(case, cells=[*paper[name].cells, *others]))
+        cases.append(replace(case, cells=[*paper[name].cells, *others]) if is_costly else case)
     for where, listed in _listed(config, "calibration", taken=list(entries)):
         # A case with a stopping rule tests the verdict, and is no part of the ranking.
         chosen = methods + (with_posteriors if listed.get("knows_posteriors") else [])
         chosen = ours if "stopping" in listed else chosen
+        extras = ["inclusion"] if "stopping" in listed else _CALIBRATION_EXTRAS
         cases.append(
             expand(
                 {"average_walkers": True, **listed, "method": chosen},
                 where,
                 shared,
-                _CALIBRATION_EXTRAS,
+                extras,
             )
         )
         if cases[-1].cells[0].analysis.truth is None:

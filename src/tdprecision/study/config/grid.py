@@ -114,7 +114,7 @@ def expand(
         name=entry["name"],
         replications=fixed["replications"],
         batch=fixed["batch"] or source.batch,
-        shares_jobs="batch" not in own,
+        shares_jobs="batch" not in own or not where.startswith("studies"),
         cells=list(cells.values()),
         columns=[*axes, *method_settings],
         method_columns=[*of_methods, *method_settings],

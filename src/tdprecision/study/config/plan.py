@@ -32,11 +32,9 @@ from tdprecision.study.user_files import local_files, scripts_of, texts_in
 
 RULES = ("simulate", "truth", "analyse")
 _JOBS = Path(__file__).parents[1] / "jobs"
-_JOB_SECONDS = 8  # Long enough to dwarf a job's start, and short enough to spread over many cores.
-_SHARE_OF_MAKING = 0.05  # Of a replication's time. The rest goes to the methods.
 _SHORT_RUN = 10_000  # Up to about so many iterations, a replication's cost is mostly overhead.
 _KEYS_OF_FILES = ("function", "depends_on", "archive", "files", "folder")
-_TRUTH_IN_REPLICATIONS = 40  # A costly truth takes about as long as so many of them.
+_TRUTH_IN_REPLICATIONS = 15  # A costly truth takes about as long as so many of them.
 
 
 # Tasks that stay together, since they read the same chains, and roughly the seconds that they take.
@@ -48,12 +46,14 @@ class Plan:
 
     Attributes:
         jobs: The tasks of each job, by its marker file.
+        seconds: Roughly what each takes. That sets its size, its turn and the time said to be left.
         recordings: The outside samplers' commands, by the name of their folder.
     """
 
     def __init__(self, design: Design) -> None:
         self.design = design
         self.jobs: dict[str, list[Task]] = {}
+        self.seconds: dict[str, float] = {}
         self._marker_of: dict[str, str] = {}  # By the path of a task.
         self._digests: dict[Any, str] = {}
         self._reads: dict[Any, list[str]] = {}
@@ -96,20 +96,10 @@ class Plan:
         return list(dict.fromkeys(self._marker_of.get(need, need) for need in needs))
 
     def _add(self, studies: Sequence[Study], part: str | None) -> None:
-        """The studies of one `part` of the config feed the same tables, and so can share jobs.
-
-        They pool their chains and their truths, which are quickly made.
-        """
-        pooled: dict[str, list[_Bundle]] = {"simulate": [], "truth": []}
-        for study in studies:
-            for rule, bundles in zip(RULES, self._bundles(study), strict=True):
-                if rule in pooled and study.shares_jobs and len(studies) > 1:
-                    pooled[rule] += [(own, seconds * _SHARE_OF_MAKING) for own, seconds in bundles]
-                else:
-                    name = f"{part}.{study.name}" if part else study.name
-                    self._gather(rule, name, bundles, study.shares_jobs)
-        for rule, bundles in pooled.items():
-            self._gather(rule, str(part), bundles, shares_jobs=True)
+        """The studies of one `part` of the config feed the same tables, and so can share jobs."""
+        by_study = [(study, self._bundles(study)) for study in studies]
+        for k, rule in enumerate(RULES):
+            self._gather(rule, part, [(study, one) for study, own in by_study for one in own[k]])
 
     def _bundles(self, study: Study) -> tuple[list[_Bundle], ...]:
         """For each of the `RULES`: a study's tasks, by the batch or the truth that they share."""
@@ -118,7 +108,10 @@ class Plan:
         fits: dict[str, _Bundle] = {}
         for cell in study.cells:
             condition, files = cell.condition, self.files(study, cell)
-            folder = condition.settings.get("folder")
+            source, folder = (
+                sources.source_named(condition.sampler),
+                condition.settings.get("folder"),
+            )
             recording = [folder, f"{folder}.json"] if folder else []
             sampler_reads, method_reads = self._files_read(cell)
             for path in files["truth"]:
@@ -130,31 +123,41 @@ class Plan:
                 seconds = (last + 1 - first) * _seconds_a_replication(condition)
                 batch = {"condition": condition, "first": first, "last": last}
                 sampling = Task(path, batch, recording, sampler_reads, _own_sampler(condition))
-                chains[path] = [sampling], seconds
+                chains[path] = [sampling], seconds * source.share_of_making
                 # `varied` is left out, as it differs between the studies that share a cell.
                 arguments = {"cell": Cell(condition, cell.analysis, {}), "chain_file": path}
                 arguments["truth_files"] = files["truth"]
                 needs, program = [path, *files["truth"]], _own_method(cell.analysis.method)
                 fit = Task(fit_path, arguments, needs, method_reads, program)
-                fits.setdefault(path, ([], seconds))[0].append(fit)
+                others, so_far = fits.get(path, ([], 0.0))
+                fits[path] = [*others, fit], so_far + seconds * _share_of_a_fit(cell)
         return list(chains.values()), list(truths.values()), list(fits.values())
 
-    def _gather(self, rule: str, study: str, bundles: list[_Bundle], shares_jobs: bool) -> None:
-        """A job is named after the `study` that it serves, and after a digest of its tasks."""
-        jobs: list[dict[str, Task]] = []
+    def _gather(self, rule: str, part: str | None, bundles: list[tuple[Study, _Bundle]]) -> None:
+        """A job is named after the first study that it serves, and after a digest of its tasks."""
+        jobs: list[tuple[dict[str, Task], dict[str, float]]] = []
+        gathered: set[str] = set()
         room = 0.0
-        for tasks, seconds in bundles:
-            new = {task.path: task for task in tasks if task.path not in self._marker_of}
+        for study, (tasks, seconds) in bundles:
+            new = {
+                t.path: t for t in tasks if t.path not in self._marker_of and t.path not in gathered
+            }
             if not new:
                 continue
-            if seconds > room or not shares_jobs:
-                jobs.append({})
-                room = _JOB_SECONDS
-            jobs[-1] |= new
+            gathered |= new.keys()
+            seconds *= len(new) / len(tasks)
+            if seconds > room or not study.shares_jobs or not jobs:
+                jobs.append(({}, {}))
+                room = self.design.job_seconds * study.shares_jobs
+            job, by_study = jobs[-1]
+            job |= new
+            by_study[study.name] = by_study.get(study.name, 0) + seconds
             room -= seconds
-        for job in jobs:
-            marker = str(self.design.work / "jobs" / rule / f"{study}-{digest(list(job))[:8]}.done")
-            self.jobs[marker] = list(job.values())
+        for job, by_study in jobs:
+            first, *others = by_study
+            name = ".".join(filter(None, [part, first])) + f"_and_{len(others)}_more" * bool(others)
+            marker = str(self.design.work / "jobs" / rule / f"{name}-{digest(list(job))[:8]}.done")
+            self.jobs[marker], self.seconds[marker] = list(job.values()), sum(by_study.values())
             self._marker_of |= dict.fromkeys(job, marker)
 
     def _folder(self, condition: Condition) -> str:
@@ -265,6 +268,14 @@ def _recordings(design: Design) -> dict[str, Recording]:
 def _seconds_a_replication(condition: Condition) -> float:
     rows = (condition.settings.get("iterations") or 0) * condition.settings.get("chains", 1)
     return sources.source_named(condition.sampler).seconds * (1 + rows / _SHORT_RUN)
+
+
+def _share_of_a_fit(cell: Cell) -> float:
+    """Of `_seconds_a_replication`. Draws cost most, and a stopping rule fits many times."""
+    analysis = cell.analysis
+    draws = analysis.method.settings.get("markov_draws") or analysis.draws
+    share = 0.4 * max(draws / 5000, 0.3) if analysis.draws else 0.05
+    return share + bool(analysis.stopping)
 
 
 def _on_disk(folder: Path) -> set[tuple[int, int]]:

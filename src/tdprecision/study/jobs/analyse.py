@@ -81,7 +81,11 @@ def _answers(analysis: Analysis, batch: Sequence[Estimands]) -> tuple[list[Answe
     """With the CPU seconds of each replication that shows the method's usual cost."""
     method = analysis.method
     request = IntervalRequest(
-        analysis.levels, analysis.draws, method.settings, analysis.extras, analysis.average_walkers
+        analysis.levels,
+        analysis.draws,
+        dict(sorted(method.settings.items())),
+        sorted(analysis.extras),
+        analysis.average_walkers,
     )
     apply, answers, seconds = _applier(method), [], []
     began = cpu_seconds()

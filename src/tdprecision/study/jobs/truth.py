@@ -107,6 +107,8 @@ def _followed(
         followed |= {target: p for target, p in sets.items() if is_kept(p)}
         of_the_best = [[models[0], rival] for rival in models[1 : 1 + _RIVALS]]
         pairs = of_the_best + [pair for pair in pairs if pair not in of_the_best]
+    if "inclusion" in analysis.extras:
+        followed |= {target: p for target, p in sets.items() if target[0] == "inclusion"}
     listed = {name: total(name) for name in wanted.get("sets", ())}
     followed |= {("set", name): p for name, p in listed.items() if is_kept(p)}
     for pair in pairs:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from tdprecision.study.keys import Key, Settings
 from tdprecision.study.truth.sets import Target
 from tdprecision.study.user_code import MACHINE_FAULTS
 from tdprecision.study.whereabouts import working_on
+
+Result = TypeVar("Result")
 
 
 class ModelPair(NamedTuple):
@@ -48,7 +50,7 @@ class Estimands:
         posteriors: The true probabilities by label, for a method that is meant to know them.
         stopping: Where a stopping rule cut the chains short, and its verdict there.
         whole: In that case, the same for the chains at their full length.
-        answers: Those that are `remembered`, each with the CPU seconds that it took.
+        results: Those that are `remembered`, each with the CPU seconds that it took.
         reused: The seconds of each one that was given again. They count towards a method's cost.
     """
 
@@ -67,7 +69,7 @@ class Estimands:
     posteriors: Mapping[str, float] = field(default_factory=dict)
     stopping: Mapping[str, Any] = field(default_factory=dict)
     whole: "Estimands | None" = None
-    answers: dict[Any, tuple["Answer", float]] = field(default_factory=dict, init=False)
+    results: dict[Any, tuple[Any, float]] = field(default_factory=dict, init=False)
     reused: list[float] = field(default_factory=list, init=False)
 
     @cached_property
@@ -201,21 +203,23 @@ def one_at_a_time(answer: Callable[[Estimands, IntervalRequest], Answer]) -> App
     return apply
 
 
-def remembered(
-    answer: Callable[[Estimands, IntervalRequest], Answer],
-) -> Callable[[Estimands, IntervalRequest], Answer]:
-    """For an answer that several methods need. The methods of a job share their `Estimands`."""
+def remembered(function: Callable[..., Result]) -> Callable[..., Result]:
+    """For work on one replication that several methods need. A job's methods share its `Estimands`.
 
-    @wraps(answer)
-    def once(estimands: Estimands, request: IntervalRequest) -> Answer:
-        settings = sorted(request.settings.items())
-        key = answer, repr((request.levels, request.draws, settings, sorted(request.extras)))
-        if key in estimands.answers:
-            estimands.reused.append(estimands.answers[key][1])
+    The function takes those first. Its other arguments must be known by their `repr`.
+    """
+
+    @wraps(function)
+    def once(estimands: Estimands, *arguments: Any) -> Result:
+        key = function, repr(arguments)
+        if key in estimands.results:
+            estimands.reused.append(estimands.results[key][1])
         else:
-            began = time.process_time()
-            estimands.answers[key] = answer(estimands, request), time.process_time() - began
-        return estimands.answers[key][0]
+            began = time.process_time() + sum(estimands.reused)
+            result = function(estimands, *arguments)
+            estimands.results[key] = result, time.process_time() + sum(estimands.reused) - began
+        found: Result = estimands.results[key][0]
+        return found
 
     return once
 

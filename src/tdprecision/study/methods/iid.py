@@ -12,7 +12,7 @@ from tdprecision.study.methods._library import about_the_run, fit_of
 
 
 def _answer(estimands: Estimands, request: IntervalRequest) -> Answer:
-    fit = fit_of(estimands, "iid", request.draws)
+    fit = fit_of(estimands, "iid", request.draws, is_checked="warnings" in request.extras)
     return Answer(bars_of_draws(fit.draws, estimands, request), about_the_run(fit, request))
 
 

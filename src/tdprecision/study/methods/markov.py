@@ -29,20 +29,30 @@ _PUBLISHED_TOLERANCE = 0.1  # The authors' fit stops once no shape moves by more
 
 @remembered
 def answer(estimands: Estimands, request: IntervalRequest) -> Answer:
-    settings, visited = request.settings, np.flatnonzero(estimands.frequencies)
+    settings, extras = request.settings, request.extras
     epsilon = None if settings["epsilon"] == "default" else settings["epsilon"]
-    fit = fit_of(estimands, "markov", settings["markov_draws"] or request.draws, epsilon)
-    run = about_the_run(fit, request)
-    if {"ranks", "true_ranks"} & set(request.extras):
-        # A model's rank within its run needs the estimates of all.
-        estimands = replace(estimands, models=visited)
-    bars = bars_of_draws(fit.draws, estimands, request)
-    if fit.switches and "ranks" in request.extras:
-        bars = _with_ranks(bars, fit.draws[:, visited])
-    if fit.switches and "true_ranks" in request.extras:
+    count = settings["markov_draws"] or request.draws
+    fit = fit_of(estimands, "markov", count, epsilon, is_checked="warnings" in extras)
+    run, visited = about_the_run(fit, request), fit.listed.visited
+    if not (estimands.posteriors and {"ranks", "true_ranks"} & set(extras)):
+        bars = bars_of_draws(fit.draws, estimands, request)
+    else:
+        # A model's rank within its run needs the estimates of all, but no error bars for the rest.
+        is_followed = np.isin(visited, estimands.models)
+        followed = bars_of_draws(
+            fit.draws, replace(estimands, models=visited[is_followed]), request
+        )
+        means = fit.draws.mean(axis=0) if fit.switches else estimands.frequencies
+        given = {bar.target: bar for bar in followed}
+        targets = [(("probability", estimands.labels[k]), means[k]) for k in visited.tolist()]
+        bars = [given.pop(target, ErrorBar(target, mean)) for target, mean in targets]
+        bars += given.values()
+    if fit.switches and "ranks" in extras:
+        bars = _with_ranks(bars, fit.sample.of(slice(None)))
+    if fit.switches and "true_ranks" in extras:
         bars = _with_true_ranks(bars, fit.draws, estimands)
-    if fit.switches and "early_ess" in request.extras:
-        run["ess_early"] = early_ess(fit.draws[:, visited], epsilon)
+    if fit.switches and "early_ess" in extras:
+        run["ess_early"] = early_ess(fit.sample.of(slice(None)), epsilon)
     return Answer(bars, run)
 
 

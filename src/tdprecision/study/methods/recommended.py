@@ -16,7 +16,7 @@ from tdprecision.study.methods._library import OF_VARIABLES, calibrated_answer
 
 def _answer(estimands: Estimands, request: IntervalRequest) -> Answer:
     """It is put together from the other two methods' answers, which a study mostly has anyway."""
-    extras = list(dict.fromkeys([*request.extras, "warnings"]))
+    extras = sorted({*request.extras, "warnings"})
     plain = replace(request, settings={}, extras=extras)
     default = markov.answer(
         estimands, replace(plain, settings={"epsilon": "default", **request.settings})

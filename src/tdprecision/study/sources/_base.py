@@ -52,8 +52,8 @@ class ChainSource:
         keys: What it takes in a config.
         example: Values for the required keys. The contract test runs with these.
         batch: The replications in one stored file, unless the config says otherwise.
-        seconds: Roughly what it takes to make and analyse one short replication. This only decides
-            how many conditions share a job.
+        seconds: Roughly what it takes to analyse one short replication. This only shapes the jobs.
+        share_of_making: What it takes to make one, as a share of that.
         problem: Checks the settings. It returns those that define the posterior, with a data
             file's content in place of its name.
         sample: Makes one chain from each random stream.
@@ -77,6 +77,7 @@ class ChainSource:
     batch: int
     seconds: float
     problem: Callable[[Settings], Settings]
+    share_of_making: float = 0.08
     sample: Callable[[Settings, Streams], list[SampledChain]] | None = None
     warm_up: Callable[[Settings], object] = lambda settings: None
     recorded: Callable[[Settings, range], list[Replication]] | None = None

@@ -224,7 +224,7 @@ SOURCE = ChainSource(
     },
     example={"archive": "config/data/recorded/mrbayes_topology.npz"},
     batch=500,
-    seconds=0.1,
+    seconds=0.07,
     problem=_problem,
     recorded=_replications,
     compute_truth=_truth,

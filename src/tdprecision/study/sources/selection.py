@@ -106,7 +106,7 @@ SOURCE = ChainSource(
         "iterations": 1000,
     },
     batch=500,
-    seconds=0.05,
+    seconds=0.025,
     problem=_problem,
     sample=_sample,
     compute_truth=_truth,
