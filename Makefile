@@ -34,7 +34,7 @@ lint: $(VENV)
 
 # The tables are forced, so that a file that was checked out or edited cannot stand in for the code's.
 check: $(VENV)
-	$(SNAKEMAKE) --forcerun healy_tables heart_table paper_tables claims calibration_tables
+	$(SNAKEMAKE) --forcerun healy_tables heart_table paper_tables claims bias calibration_tables
 	.venv/bin/python -m tdprecision.study.paper.check \
 		results/comparison.csv config/published/known_differences.csv
 	.venv/bin/python -m tdprecision.study.paper.claims.check \

@@ -56,7 +56,7 @@ def one_draw() -> list[dict]:
     rows = []
     for counts, sparse in [*cases, (workloads.heart_counts(), True)]:
         n = len(counts)
-        own, theirs = (200_000, 4000) if n <= 10 else (5000, 3 if sparse else 50)
+        own, theirs = 5000, 5000 if n <= 10 else 3 if sparse else 50  # Ours makes its default.
         row = {"models": n, "counts": "2^6 chain" if sparse else "dense"}
         row |= {"ours": _ours(counts, own), "floor": _floor(counts, own, sparse)}
         for name, peer in PEERS.items():

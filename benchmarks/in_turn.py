@@ -21,14 +21,6 @@ start = time.process_time()
 tdprecision.precision(counts=counts, draws=draws, seed=1, threads=1, progress=False).warnings
 print((time.process_time() - start) / draws)
 """
-_FIT = """
-import sys, time, numpy, tdprecision
-z = numpy.load(sys.argv[1])
-tdprecision.precision(z[:2000], draws=8).warnings
-start = time.process_time()
-tdprecision.precision(z, draws=500, seed=1, threads=1, progress=False).warnings
-print(time.process_time() - start)
-"""
 _COMMAND = """
 import resource
 from tdprecision.cli import main
@@ -93,20 +85,3 @@ def many_models(checkouts: list[Path]) -> np.ndarray:
             peak = float(install.python("-c", _COMMAND, chain).split()[-1])
             found.append((time.perf_counter() - start, peak))
         return np.array(found)
-
-
-def tenfold(checkouts: list[Path], sizes: list[int]) -> dict[int, np.ndarray]:
-    """By the number of models: the CPU seconds of a fit with 500 draws, (turns, checkouts).
-
-    Each turn takes every size, so that the sizes too share the machine's drift.
-    """
-    with tempfile.TemporaryDirectory() as folder:
-        installs = [Install(checkout, folder) for checkout in checkouts]
-        chains = {models: f"{folder}/{models}.npy" for models in sizes}
-        for models, chain in chains.items():
-            np.save(chain, workloads.chain_of_ten_rows_a_model(models))
-        seconds = {models: [] for models in sizes}
-        for _ in range(3):
-            for models, chain in chains.items():
-                seconds[models].append([float(one.python("-c", _FIT, chain)) for one in installs])
-        return {models: np.array(turns) for models, turns in seconds.items()}

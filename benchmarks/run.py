@@ -6,6 +6,7 @@ import os
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
 import argparse
+import re
 import time
 from functools import partial
 from pathlib import Path
@@ -33,7 +34,6 @@ def main() -> None:
         "plot": sections.plot,
         "large_jobs": sections.large_jobs,
         "many_models": partial(sections.many_models, options.against),
-        "tenfold": partial(sections.tenfold, options.against),
         "workflow": partial(sections.workflow, options.against),
         "conditions": partial(sections.conditions, options.against),
         "frozen": sections.frozen,
@@ -46,7 +46,9 @@ def main() -> None:
             start, text = time.perf_counter(), known[name]()
             print(f"{name}, {time.perf_counter() - start:.0f} s\n\n{text}", flush=True)
             before, opening, rest = PAGE.read_text("utf-8").partition(f"<!-- {name} -->\n")
-            if opening and not options.against:  # The page is about this commit alone.
+            if opening and (not options.against or name in ("workflow", "conditions")):
+                # The page is about this commit alone, so the other's two columns are left out.
+                text = re.sub(r"(?m)(?:[^|\n]*\|){2}$", "", text) if options.against else text
                 after = rest[rest.index("<!-- end -->") :]
                 PAGE.write_text(before + opening + text + after, "utf-8")
 

@@ -11,7 +11,6 @@ import draws
 import in_turn
 import jump
 import logistic
-import numpy as np
 import pandas as pd
 import reading
 import scale
@@ -89,7 +88,6 @@ def trees() -> str:
         {
             "Program": f"tdprecision, {run['bytes'] / 1e6:,.0f} MB",
             "Time": duration(run["seconds"]),
-            "Reading alone": duration(run["reading_seconds"]),
             "Peak MB": run["peak_mb"],
         }
         for run in own
@@ -98,7 +96,6 @@ def trees() -> str:
         {
             "Program": f"{name}, {ours['bytes'] / 1e6:,.0f} MB",
             "Time": against(run and run["seconds"], ours["seconds"]),
-            "Reading alone": "",
             "Peak MB": run and run["peak_mb"],
         }
         for name, run in peers.items()
@@ -195,22 +192,6 @@ def many_models(other: Path | None) -> str:
     return table([{"Program": n, "Time": duration(s), "Peak MB": mb} for n, (s, mb) in rows])
 
 
-def tenfold(other: Path | None) -> str:
-    smaller = [2000, 5000]
-    checkouts = [ROOT, other] if other else [ROOT]
-    names = ["tdprecision", commit(other)] if other else ["tdprecision"]
-    seconds = in_turn.tenfold(checkouts, [k * models for models in smaller for k in (1, 10)])
-    rows = []
-    for models in smaller:
-        row = {"Models, with ten rows each": f"{models:,} and {10 * models:,}"}
-        for name, few, many in zip(names, seconds[models].T, seconds[10 * models].T, strict=True):
-            small, large, ratios = np.median(few), np.median(many), many / few
-            row[name] = f"{duration(small)} and {against(large, small)}"
-            row[f"{name}, range of 3 turns"] = f"{ratios.min():.0f}× to {ratios.max():.0f}×"
-        rows.append(row)
-    return table(rows)
-
-
 def files() -> str:
     logs = [
         {
@@ -227,23 +208,27 @@ def files() -> str:
 
 
 def workflow(other: Path | None) -> str:
+    """`make paper` is set against the other checkout's `make`, since it may lack that target."""
     checkouts = [ROOT, other] if other else [ROOT]
-    paper = whole_workflow.build_afresh(checkouts, "--config", "build=[paper]")
+    tables = whole_workflow.build_afresh(checkouts, "--config", "build=[paper]")
     with contextlib.ExitStack() as stack:
-        folders = [stack.enter_context(whole_workflow.fresh_copy(own)) for own in checkouts]
-        everything = whole_workflow.snakemake_in_turns(folders)
-        _record_cost(everything[0], folders[0])
-        added, written = studies.one_more_method(folders[0])
+        folders = [
+            stack.enter_context(whole_workflow.fresh_copy(own)) for own in [ROOT, *checkouts]
+        ]
+        jobs = [(folders[0], ["paper"]), *((folder, []) for folder in folders[1:])]
+        paper, *everything = whole_workflow.jobs_in_turns(jobs)
+        _record_cost(paper, everything[0], folders[1])
+        added = studies.one_more_method(folders[1])
     runs = {
-        "The paper's tables and figures": paper,
-        "Everything that make builds": everything,
-        "Then one more method in the calibration": [added],
+        "The paper's tables and figures": tables,
+        "make paper, with the claims and the article": [paper, *everything[1:]],
+        "make": everything,
+        "Then one more method in the ranking": [added],
     }
-    rerun = ", ".join(f"`{name}`" for name in sorted(written))
-    return f"{_runs_table(runs, other)}\nThat method is called `cheap`. What ran again: {rerun}.\n"
+    return _runs_table(runs, other)
 
 
-def _record_cost(run: whole_workflow.Run, folder: Path) -> None:
+def _record_cost(paper: whole_workflow.Run, run: whole_workflow.Run, folder: Path) -> None:
     """The replication's report states these."""
 
     def megabytes(*folders: Path) -> int:
@@ -252,6 +237,7 @@ def _record_cost(run: whole_workflow.Run, folder: Path) -> None:
 
     cost = {
         "machine": f"two cores of a {platform.system()} {platform.machine()} machine",
+        "paper_seconds": round(paper.seconds),
         "seconds": round(run.seconds),
         "peak_mb": round(run.peak_mb),
         "disk_mb": megabytes(
@@ -267,7 +253,7 @@ def _record_cost(run: whole_workflow.Run, folder: Path) -> None:
 def conditions(other: Path | None) -> str:
     runs = {
         "144 conditions": studies.many_conditions([ROOT, other] if other else [ROOT], 6),
-        "1,440 conditions": studies.many_conditions([ROOT], 60),
+        "6,000 small runs, by four methods": studies.small_fits([ROOT, other] if other else [ROOT]),
     }
     return _runs_table(runs, other)
 
@@ -275,9 +261,11 @@ def conditions(other: Path | None) -> str:
 def _runs_table(runs: dict[str, list[whole_workflow.Run]], other: Path | None) -> str:
     rows = []
     for target, (ours, *others) in runs.items():
-        row = {"Target": target, "Wall time": duration(ours.seconds), "Peak MB": ours.peak_mb}
+        row = {"Target": target, "Wall time": duration(ours.seconds)}
+        row |= {"CPU time": duration(ours.cpu_seconds), "Peak MB": ours.peak_mb}
         if other:
             row[commit(other)] = against(others[0].seconds, ours.seconds) if others else ""
+            row["Its CPU time"] = against(others[0].cpu_seconds, ours.cpu_seconds) if others else ""
         rows.append(row)
     return table(rows)
 
@@ -289,7 +277,8 @@ def frozen() -> str:
 
 def tests(other: Path | None) -> str:
     ours = whole_workflow.seconds_of_tests(ROOT)
-    row = {"Target": "The tests", "Wall time": duration(ours)}
+    row = {"Target": "make test", "Wall time": duration(ours)}
     if other:
         row[commit(other)] = against(whole_workflow.seconds_of_tests(other), ours)
-    return table([row])
+    fast = duration(whole_workflow.seconds_of_tests(ROOT, "test-fast"))
+    return table([row, dict.fromkeys(row, "") | {"Target": "make test-fast", "Wall time": fast}])

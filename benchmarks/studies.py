@@ -57,18 +57,12 @@ def small_fits(checkouts: list[Path]) -> list[whole_workflow.Run]:
         return whole_workflow.build_afresh(checkouts, "--configfile", str(config))
 
 
-def one_more_method(finished: Path) -> tuple[whole_workflow.Run, set[str]]:
-    """Add a method to the calibration in a built checkout. Also says whose batches were written."""
+def one_more_method(finished: Path) -> whole_workflow.Run:
+    """Add a method to the ranking in a built checkout."""
     (finished / "cheap.py").write_text(CHEAP_METHOD)
     methods = [{"name": "cheap", "series": "cheap.py:error"}]
     (finished / "cheap.yaml").write_text(json.dumps({"calibration_methods": methods}))
-
-    def batches() -> set[tuple[Path, int]]:
-        return {(path, path.stat().st_mtime_ns) for path in finished.glob("work/**/*.npz")}
-
-    before = batches()
-    (run,) = whole_workflow.snakemake_in_turns([finished], "--configfile", "cheap.yaml")
-    return run, {path.parent.name.partition("-")[0] for path, _ in batches() - before}
+    return whole_workflow.snakemake_in_turns([finished], "--configfile", "cheap.yaml")[0]
 
 
 def frozen_numbers(seeds: int) -> dict[str, tuple[int, int]]:

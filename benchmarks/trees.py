@@ -35,13 +35,6 @@ seconds, used = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_
 peak = used.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
 print(json.dumps([seconds, used.ru_utime + used.ru_stime, peak]))
 """
-_READ = """
-import time
-from tdprecision.inputs.trees import read_trees
-start = time.process_time()
-read_trees("sample.t")
-print(time.process_time() - start)
-"""
 # Each is asked for the least work that gives clade frequencies, and writes the file named last.
 PEERS = {
     "sumt": ("sumt --con --noblen --cpus 1 -q --basename out sample.t", "out.con"),
@@ -97,14 +90,11 @@ def _measure(command: list[str], folder: str, repeats: int = 1) -> dict[str, flo
 
 
 def _ours(folder: str, repeats: int) -> dict[str, float]:
-    """The whole command; and the CPU seconds of `read_trees` alone, and of importing pandas."""
-    read = [sys.executable, "-c", _READ]
-    reading = [float(subprocess.check_output(read, cwd=folder)) for _ in range(repeats)]
+    """The whole command, and the CPU seconds of importing pandas."""
     importing = _measure([sys.executable, "-c", "import numpy, pandas"], folder, repeats)
     return {
         "bytes": Path(folder, "sample.t").stat().st_size,
         **_measure([sys.executable, "-m", "tdprecision", "sample.t"], folder, repeats),
-        "reading_seconds": statistics.median(reading),
         "import_seconds": importing["cpu_seconds"],
     }
 

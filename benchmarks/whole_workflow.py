@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,6 +27,7 @@ class Run:
     process: psutil.Popen
     seconds: float = 0
     peak_mb: float = 0
+    cpu_seconds: float = 0
 
 
 def _environment(folder: Path) -> dict[str, str]:
@@ -50,6 +51,7 @@ def _take_a_turn(run: Run) -> None:
         with contextlib.suppress(psutil.Error):
             family = [run.process, *run.process.children(recursive=True)]
             run.peak_mb = max(run.peak_mb, sum(own.memory_info().rss for own in family) / 1e6)
+            run.cpu_seconds = max(run.cpu_seconds, sum(sum(own.cpu_times()[:4]) for own in family))
         time.sleep(_POLL_SECONDS)
     if run.process.poll() is None:
         os.killpg(run.process.pid, signal.SIGSTOP)
@@ -60,8 +62,13 @@ def _take_a_turn(run: Run) -> None:
 
 def snakemake_in_turns(folders: list[Path], *arguments: str) -> list[Run]:
     """The checkouts take turns with the whole machine, so that its drift affects them alike."""
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", "--quiet", "all", *arguments]
-    runs = [_started(folder, command) for folder in folders]
+    return jobs_in_turns([(folder, arguments) for folder in folders])
+
+
+def jobs_in_turns(jobs: Sequence[tuple[Path, Sequence[str]]]) -> list[Run]:
+    """Each job is a folder, and Snakemake's arguments there."""
+    command = [sys.executable, "-m", "snakemake", "--quiet", "all", "--cores", "2"]
+    runs = [_started(folder, [*command, *arguments]) for folder, arguments in jobs]
     try:
         while unfinished := [run for run in runs if run.process.poll() is None]:
             for run in unfinished:
@@ -86,10 +93,10 @@ def fresh_copy(checkout: Path) -> Iterator[Path]:
         yield shutil.copytree(checkout, Path(name, "copy"), ignore=left_out)
 
 
-def seconds_of_tests(checkout: Path) -> float:
-    """The checkout's own `make test`, in this environment."""
+def seconds_of_tests(checkout: Path, target: str = "test") -> float:
+    """The checkout's own `make test` or `make test-fast`, in this environment."""
     makefile = (checkout / "Makefile").read_text(encoding="utf-8")
-    (options,) = re.findall(r"^\t\.venv/bin/pytest (.*)", makefile, re.MULTILINE)
+    (options,) = re.findall(rf"^{target}:.*\n\t\.venv/bin/pytest (.*)", makefile, re.MULTILINE)
     with fresh_copy(checkout) as folder:
         start = time.perf_counter()
         command = [sys.executable, "-m", "pytest", "--quiet", *options.split()]

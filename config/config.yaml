@@ -82,11 +82,18 @@ claims:
     <<: *from_pi
     beta: 0.8
     iterations: 100
+    method: markov
     epsilon: [0, default]
   zero_epsilon_long:  # The same at Figure 2's length, where the effect is small.
     <<: *zero_epsilon
     iterations: 1000
     replications: 3000
+  zero_epsilon_heart:  # The same where hundreds of models are rare.
+    <<: *heart
+    start: own_mode
+    epsilon: [0]
+    draws: 1000
+    batch: 100
   priors:  # Does ε matter less as the run grows?
     <<: *mixture
     start: stationary

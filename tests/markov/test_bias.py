@@ -11,6 +11,7 @@ import pytest
 import tdprecision as tp
 from tdprecision.samplers.loglinear.problem import loglinear_problem
 from tdprecision.samplers.loglinear.sample import sample_loglinear
+from tdprecision.study.paper import bias
 
 DRAWS = 300
 
@@ -75,3 +76,13 @@ def test_in_a_thinned_chain_the_prior_is_the_cause(chain):
     assert trials.with_epsilon(1) == pytest.approx(trials.of_the_prior_alone(), abs=4 * 0.08)
     # Without the prior, most of the shift is gone. A few models are still seldom left.
     assert abs(trials.with_epsilon(0.001)) < abs(trials.of_the_prior_alone()) / 2
+
+
+def test_the_workflows_experiment_gives_what_these_dense_trials_give(chain):
+    """Two means of draws differ with an error of 0.085 points."""
+    z, best = bias.closed_loop(chain, np.bincount(chain).argmax())
+    dense, found = Trials(z), bias.trials(z, np.random.default_rng(2), DRAWS)
+    shifts = {trial: dense.shift([means]) for times, trial, means in found if times == 1}
+    assert best == dense.best
+    assert shifts[bias.PRIOR_ALONE] == pytest.approx(dense.of_the_prior_alone())
+    assert shifts[bias.STAYS_HELD] == pytest.approx(dense.with_staying_held(), abs=4 * 0.085)

@@ -23,3 +23,24 @@ rule claims:
         studies=lambda wildcards: plan.describe(CLAIM_STUDIES),
     script:
         "../scripts/claims.py"
+
+
+# The experiment on the method's bias where many models are rare.
+rule bias:
+    input:
+        lambda wildcards: plan.inputs([design.paper["heart_own_mode"]]),
+        code_of("bias.py"),
+    output:
+        table=RESULTS / "bias.csv",
+        figure=[FIGURES / f"bias.{kind}" for kind in ("png", "pdf", "svg")],
+    log:
+        WORK / "logs/bias.log",
+    priority: PAPER_FIRST + 1999
+    threads: 1
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    params:
+        studies=lambda wildcards: plan.describe([design.paper["heart_own_mode"]]),
+    script:
+        "../scripts/bias.py"

@@ -116,7 +116,7 @@ def paper_files():
         files += [*rules.paper_tables.output, *rules.paper_figures.output]
     if design.claims:
         files += plan.inputs(CLAIM_STUDIES)
-        files += rules.claims.output
+        files += [*rules.claims.output, *rules.bias.output]
     return files
 
 

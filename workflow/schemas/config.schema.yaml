@@ -28,7 +28,7 @@ properties:
   claims:
     type: object
     propertyNames:
-      enum: [dependence, zero_epsilon, zero_epsilon_long, priors, merged_counts, summed_chains, few_draws,
+      enum: [dependence, zero_epsilon, zero_epsilon_long, zero_epsilon_heart, priors, merged_counts, summed_chains, few_draws,
         five_models, two_models, two_models_balanced, thinned_healy, thinned_heart]
       description: a study that the claims use (add others to studies)
     additionalProperties: {$ref: "#/$defs/built_in"}

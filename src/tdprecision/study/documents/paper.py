@@ -34,6 +34,7 @@ _CONSTANTS: dict[str, Any] = {
     "CLOSE_IN_WORDS": parts.CLOSE_IN_WORDS,
     "CLOSE_SHARES": parts.CLOSE_SHARES,
     "capitalize": str.capitalize,
+    "frame": pd.DataFrame,
 }
 _TONES: dict[str, Tone] = {
     **dict.fromkeys((DIFFERS, parts.FAILS), "bad"),
@@ -115,6 +116,26 @@ class PaperDocument:
     @property
     def judged(self) -> pd.DataFrame:
         return self.compared[self.compared["verdict"] != UNSTABLE]
+
+    @property
+    def standardised(self) -> pd.Series:
+        """The differences in their standard errors, for the results that rest on many runs."""
+        rows = self.judged[self.judged["rule"].isin(["statistic", "proportion"])]
+        return comparison.standardised(rows)
+
+    @property
+    def printed_sd_ratios(self) -> tuple[float, pd.Series]:
+        """The Markov SD over the real one in the paper's own Table 3: pooled, and by model."""
+        stated = published.numbers(self.published).set_index("id")["published"].astype(float)
+        reported, real = (
+            stated.filter(regex=rf"^table3\..*\.{name}$").to_numpy() for name in ("sd_markov", "sd")
+        )
+        return math.hypot(*reported) / math.hypot(*real), pd.Series(reported / real)
+
+    def shift(self, trial: str, thin: int = 1, times_default: float = 1) -> float:
+        """From the experiment on the bias, in points."""
+        rows = self.table("bias").set_index(["trial", "thin", "epsilon_times_models"])
+        return float(rows.loc[(trial, thin, times_default), "shift"])
 
     @property
     def points(self) -> pd.DataFrame:

@@ -49,7 +49,8 @@ def draw_figures(
     """`paper` is the folder of the published numbers, which are drawn only for its settings."""
     numbers = published.numbers(paper).set_index("id")["published"].astype(float)
     plotted = {} if "autocorrelation" in changed else numbers.to_dict()
-    _figure1(pick(studies["traces"], "markov"), folder / "figure1")
+    drawn = None if "traces" in changed else published.figure1_chains(paper)
+    _figure1(pick(studies["traces"], "markov"), drawn, folder / "figure1")
     _figure2(studies["autocorrelation"], plotted, folder / "figure2")
     fits = list(_first_fits(studies["healy"]))
     _figure3(studies["healy"][0], fits, folder / "figure3")
@@ -65,17 +66,40 @@ def _first_ess(outcome: Outcome) -> str:
     return ess_text(outcome.runs["ess"].iloc[0])
 
 
-def _figure1(outcomes: Sequence[Outcome], stem: Path) -> None:
-    with saved_figure(stem, 1.9) as figure:
-        panels = figure.subplots(1, len(outcomes), sharey=True, squeeze=False)[0]
-        for k, (axes, outcome) in enumerate(zip(panels, outcomes, strict=True)):
-            chains, beta = _first_chains(outcome), outcome.cell.condition.settings["beta"]
-            z = chains.codes[0] + 1
+def _figure1(outcomes: Sequence[Outcome], drawn: pd.DataFrame | None, stem: Path) -> None:
+    """Beneath our chains stand the two that are `drawn` in the paper, with the ESS that we find."""
+    ours = {one.cell.condition.settings["beta"]: one for one in outcomes}
+    rows = [
+        [
+            (f"Ours: β = {beta}, ESS {_first_ess(one)}", _first_chains(one).codes[0] + 1)
+            for beta, one in ours.items()
+        ]
+    ]
+    if drawn is not None:
+        ess = {
+            beta: tp.precision(z.to_numpy(), method="markov", seed=1).ess
+            for beta, z in drawn.items()
+        }
+        rows.append(
+            [
+                (f"The paper's: β = {beta:g}, ESS {ess_text(ess[beta])}", z.to_numpy())
+                for beta, z in drawn.items()
+            ]
+        )
+    models = len(_first_chains(outcomes[0]).labels)
+    with saved_figure(stem, 0.5 + 1.4 * len(rows)) as figure:
+        grid = figure.subplots(len(rows), len(ours), sharex=True, sharey=True, squeeze=False)
+        panels = zip(grid.flat, (panel for row in rows for panel in row), strict=True)
+        for k, (axes, (title, z)) in enumerate(panels):
             axes.plot(np.arange(1, len(z) + 1), z, "o-", color="black", lw=0.6, markersize=2)
-            axes.set_title(f"({chr(65 + k)}) β = {beta}, ESS {_first_ess(outcome)}", loc="left")
-            axes.set(xlabel="Iteration $t$", yticks=range(1, len(chains.labels) + 1))
-            axes.set_ylim(0.8, len(chains.labels) + 0.2)
-        panels[0].set_ylabel("Model index $z^{(t)}$")
+            axes.set_title(f"({chr(65 + k)}) {title}", loc="left")
+            axes.set(
+                xlabel="Iteration $t$",
+                ylabel="Model index $z^{(t)}$",
+                yticks=range(1, models + 1),
+                ylim=(0.8, models + 0.2),
+            )
+            axes.label_outer()
 
 
 def _figure2(outcomes: Sequence[Outcome], plotted: Mapping[str, float], stem: Path) -> None:

@@ -1,5 +1,6 @@
 """The claims that the intervals hold the truth, and that the ESS is accurate."""
 
+import math
 from collections.abc import Iterator
 
 from tdprecision.study import measures
@@ -22,14 +23,38 @@ _HIGHEST_BETA = 0.8  # Of the paper's simulation.
 
 
 def counts_can_be_summed(studies: Studies) -> ClaimResult:
+    """The control is one chain of the same total length, which may itself miss a rare model."""
+    singles = [
+        one_cell(studies["dependence"], beta=_HIGHEST_BETA),
+        *(one for one in studies["priors"] if one.cell.varied["epsilon"] == "default"),
+    ]
     parts = []
     for outcome in studies["summed_chains"]:
-        chains = outcome.cell.condition.settings["chains"]
+        chains, length = (outcome.cell.condition.settings[key] for key in ("chains", "iterations"))
+        as_long = [
+            one for one in singles if one.cell.condition.settings["iterations"] == chains * length
+        ]
+        if not as_long:
+            raise ValueError(
+                f"summed_chains needs a study of priors with {chains * length} iterations."
+            )
+        control = dict(_coverages(as_long[0]))
         for model, covered in _coverages(outcome):
-            what = f"With the counts of {chains} chains summed, the coverage for model {model}"
-            parts.append(ClaimPart(what, covered, low=_LOWEST_COVERAGE))
-    size = f"With the counts of short chains summed, 90% intervals cover {span(parts, '.0%')}."
-    return ClaimResult(parts, size, _COVERS)
+            single = control[model]
+            gap = Statistic(
+                covered.value - single.value,
+                math.hypot(covered.mcse, single.mcse),
+                min(covered.runs, single.runs),
+            )
+            what = (
+                f"For model {model}, the coverage with {chains} chains summed minus that with one"
+            )
+            parts.append(ClaimPart(what, gap, low=-CLOSE_SHARES))
+    size = (
+        "With the counts of short chains summed, the coverage of 90% intervals differs by "
+        f"{span(parts, '+.3f')} from that of one chain of the same total length."
+    )
+    return ClaimResult(parts, size, f"a loss of less than {CLOSE_SHARES} for each model")
 
 
 def only_markov_intervals_cover(studies: Studies) -> ClaimResult:

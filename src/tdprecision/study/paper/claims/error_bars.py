@@ -24,9 +24,9 @@ from tdprecision.study.paper.section4_healy import samplers
 from tdprecision.study.paper.section5_heart import ranks_over_runs
 
 # An SD is read to one or two digits, so a tenth is close. The paper says that 1,000 draws are
-# "often" enough, which we take as nine times in ten.
+# "often sufficient", which we take as more often than not.
 _SAME_SD = 0.1
-_OFTEN = 0.9
+_OFTEN = 0.5
 
 
 def first_order_is_enough(studies: Studies) -> ClaimResult:

@@ -21,7 +21,7 @@ _FEWEST_RUNS = 10  # From fewer, the error itself is too uncertain to decide any
 CLOSE_SDS = (0.8, 1.25)
 CLOSE_IN_WORDS = "{} to {} times".format(*CLOSE_SDS)
 
-# Two shares match if they differ by at most five points. It is the calibration study's goal too.
+# Two shares match if they differ by at most five points.
 CLOSE_SHARES = 0.05
 
 

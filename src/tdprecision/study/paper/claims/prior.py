@@ -30,34 +30,40 @@ _CLOSE_SHIFT = 0.5
 
 
 def zero_is_unstable(studies: Studies) -> ClaimResult:
-    """On the stickiest chains of Figures 1 and 2, since the paper does not say which it tried.
+    """On the stickiest chains of Figures 1 and 2, and on the 2⁶ table. The paper names no setting.
 
     Spreads are compared on the runs in which ε = 0 is defined.
     """
     parts, sizes = [], []
-    for outcomes in (studies["zero_epsilon"], studies["zero_epsilon_long"]):
-        zero = one_cell(outcomes, epsilon=0)
+    for with_zero, with_default in (
+        (studies["zero_epsilon"], studies["zero_epsilon"]),
+        (studies["zero_epsilon_long"], studies["zero_epsilon_long"]),
+        (studies["zero_epsilon_heart"], studies["heart_own_mode"]),
+    ):
+        zero, is_table = one_cell(with_zero, epsilon=0), with_zero is not with_default
+        default = one_cell(with_default, **({} if is_table else {"epsilon": "default"}))
+        found = all_models(zero)
         rivals = {
-            "the frequencies": one_cell(outcomes, "iid"),
-            "the default prior": one_cell(outcomes, epsilon="default"),
+            "the frequencies": found.frequency,
+            "the default prior": all_models(default).estimate,
         }
-        runs = f"runs of {zero.cell.condition.settings['iterations']:,} iterations"
+        length = zero.cell.condition.settings["iterations"]
+        runs = "runs on the 2⁶ table" if is_table else f"mixtures of {length:,} iterations"
         undefined = measures.mean(zero.runs["error"].str.contains("reducible"))
         what = f"The share of {runs} in which ε = 0 is undefined"
         parts.append(ClaimPart(what, undefined, low=_NOTICED_SHARE))
-        ours = all_models(zero).estimate
-        is_defined = ~np.isnan(ours).any(axis=1)
+        is_defined = ~np.isnan(found.estimate).any(axis=1)
         for name, rival in rivals.items():
-            ratio = spread_ratio(ours[is_defined], all_models(rival).estimate[is_defined])
+            ratio = spread_ratio(found.estimate[is_defined], rival[is_defined])
             what = f"In the other {runs}, the spread with ε = 0 over that with {name}"
             parts.append(ClaimPart(what, ratio, low=_NOTICED_SPREAD))
         sizes.append(
             f"in {runs}, ε = 0 is undefined {undefined.value:.1%} of the time, and otherwise "
-            f"varies {parts[-2].figure.value - 1:.0%} more than the frequencies"
+            f"varies {parts[-2].figure.value:.2f} times as much as the frequencies"
         )
     spreads = [part.figure.value for part in parts if part.low == _NOTICED_SPREAD]
     size = (
-        "The paper names no setting. On its mixture with the highest β, the length decides: "
+        "The paper names no setting, and the setting decides: "
         f"{'; '.join(sizes)}. The spread is the larger with ε = 0 in "
         f"{sum(ratio > 1 for ratio in spreads)} of {len(spreads)} comparisons."
     )

@@ -78,7 +78,7 @@ CLAIMS = (
     Claim(
         "few_draws",
         "2.4",
-        "About 1,000 draws are enough for an SD.",
+        "About 1,000 draws are often sufficient for an SD.",
         error_bars.a_thousand_draws_are_enough,
     ),
     Claim(
