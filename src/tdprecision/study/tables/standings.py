@@ -4,6 +4,12 @@ The usual rule calls A worse than B if their mean difference exceeds two of its 
 But one wild run raises that error as much as the mean, and so turns any loss into a tie. The rule
 here agrees with the usual one unless single runs dominate the error, and it is monotone: a higher
 score in any run never improves a method's rank.
+
+A method A with a higher score than B is clearly worse in either of two cases:
+
+- Their paired difference exceeds two of its Monte Carlo errors, as it is or with its largest values
+  capped (see `lower_bound`).
+- A's score lies more than 2√2 of B's errors above B's, as it is or with B's lowest values raised.
 """
 
 import math
