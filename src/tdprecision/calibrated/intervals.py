@@ -81,6 +81,10 @@ class Proportions:
         One more draw is added, which goes against the frequency. At even odds that is Jeffreys'
         interval. Near 0 and 1 the end that faces ½ becomes Clopper and Pearson's, because a run
         that saw too little of a rare state also underrates its error.
+
+        At the level 0.95 the beta distribution matches the SD m / 1.645, where m is the 90% margin.
+        At another level, that SD is multiplied by the ratio of Student's quantile to the normal
+        one, and divided by the same ratio at 0.95.
         """
         tail = min(max(level, 1 - level, 0.501), 1 - 1e-12)
         sd = self.scale * stdtrit(self.dof, tail) / ndtri(tail)

@@ -59,6 +59,8 @@ def choose_dof(coefficients: FloatArray) -> int:
     The estimator is unbiased as far as the spectrum is flat. So ν starts at 4, and doubles until
     in some series the ν slowest coefficients are larger than those up to 16 ν, by an F test. That
     sees plain stickiness, and also a slow component that is too faint to lower the ESS.
+
+    A run of few iterations has few coefficients. It stops once fewer than 2 ν are at hand.
     """
     squares = coefficients**2
     dof = LEAST_DOF
@@ -78,7 +80,8 @@ def variance_floor(
     """No reversible sampler does better than `lag_one`, so that is a floor for a mean's variance.
 
     A lifted or periodic sampler does. Where the coefficients refute the floor, it drops to their
-    upper confidence limit.
+    upper confidence limit ν s² / q, where s² is their `mean_square` and q is the 10⁻⁶ quantile of
+    χ² with ν degrees of freedom.
     """
     upper_limit = mean_square * dof / chdtri(dof, 1 - _REFUTED)
     # Even a periodic chain's count depends, by half a visit, on where the chain stops.

@@ -17,7 +17,7 @@ from tdprecision.tally import Tally
 
 _CONTENDER = 0.2  # Few events of a rarer quantity cast no doubt on the error bars of the others.
 _DIFFUSE = 0.1  # Where no model has this share, few visits to each are the cause, and no barrier.
-_LEAST_ESS = 50  # In the calibration study, runs above this mostly cover well.
+_LEAST_ESS = 50  # In the ranking's tuning cases, runs above this mostly cover well.
 # A count wanders by small steps. A short run misses its long excursions, and overrates its ESS.
 # That is the likelier, the further its ESS lies below the one that its steps alone would give. So
 # it needs half of that one, within these limits.

@@ -3,6 +3,9 @@
 If they do, replacing a quantity by its exact mean changes nothing but the noise. So the plain mean
 minus the cross-fitted one is tested against zero, for quantities that the usual faults move: the
 log posterior itself, the model size, the best models, and the variables that are most in doubt.
+
+Where the test passes, a note says how large a fault it would miss in more than one run of ten.
+The odds of a model with few visits can still be off by a large factor.
 """
 
 from collections.abc import Iterator, Sequence

@@ -7,6 +7,8 @@ If the plain proportion asks for k times the iterations, the forecast is the K t
 K = k exp(1.28 s), which nine runs in ten then reach. Here s², at most 4, is the variance of the log
 of a reported variance. It has a part from the number of events, a part from the degrees of freedom
 of a calibrated error, and a part from the number of draws.
+
+The forecast is least reliable for the ESS of a run that keeps finding new models.
 """
 
 import math

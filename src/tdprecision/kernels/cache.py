@@ -1,4 +1,14 @@
-"""Where compiled kernels are kept, and when they are out of date."""
+"""Where compiled kernels are kept, and when they are out of date.
+
+They go into the first of these places that can be written:
+
+1. the folder in NUMBA_CACHE_DIR, if that is set;
+2. the package's own __pycache__ folders;
+3. the user's cache folder;
+4. tdprecision-kernels-UID among the temporary files (see `private_folder`), but not on Windows.
+
+With none of them, or with a full disk, every run compiles. `store.py` has the files' layout.
+"""
 
 import hashlib
 import os

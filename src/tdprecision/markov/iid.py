@@ -1,4 +1,4 @@
-"""The benchmark that ignores autocorrelation: Equation 5 of Heck et al. (2019)."""
+"""The paper's foil, which ignores autocorrelation: Equation 5 of Heck et al. (2019)."""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""What a run can say of something that it saw seldom or never."""
+"""What a run can say of something that it saw seldom or never: step 6 of docs/calibrated.md.
+
+With no success in E independent draws, the exact 95% upper bound is 1 - 0.05^(1/E), or about 3/E.
+The limit for what hardly changed is not applied to single models. So a model that was seen once can
+have a lower upper end than one that was never seen.
+"""
 
 import math
 from dataclasses import dataclass
