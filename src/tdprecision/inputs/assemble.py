@@ -3,8 +3,8 @@
 Every step obeys one rule on guessing. What the user said, or the format records, decides. A name
 alone changes nothing: the rows must show it, and a note then says what was done. Where two readings
 fit, nothing is lost, and a note names the other reading and its flag. If that reading is likely,
-and would change a number, the note is a doubt, which reaches the verdict. docs/formats.md lists the
-evidence that each step needs.
+and would change a number, the note is a doubt, which reaches the verdict. Each module of `runs`
+gives the evidence that its step needs, and `names.NAMES` lists the names that are examined.
 """
 
 from collections.abc import Callable

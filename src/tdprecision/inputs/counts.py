@@ -24,6 +24,7 @@ def read_counts(path: Input) -> pd.DataFrame:
     """Read counts of moves from the row's model to the column's.
 
     Labels may head the columns, the rows or both. Without any, the models are 1, 2, ...
+    Numbers count as labels only where both rows and columns have them, or in quotes.
     `attrs["notes"]` lists what was assumed or skipped.
     """
     with open_source(path) as source:

@@ -69,7 +69,8 @@ def columns_of(real: RealColumns, chosen: Sequence[int]) -> RealColumns:
 def paired(series: RealColumns, indicators: RealColumns, is_spelt_out: bool) -> RealColumns:
     """The series with 0 where they are out, whatever the sampler has logged there.
 
-    `is_spelt_out` says that the user named each indicator, and so chose their order.
+    `is_spelt_out` says that the user named each indicator, and so chose their order. Otherwise
+    patterns that pick the same names in two orders are refused.
     """
     if len(series.names) != len(indicators.names):
         raise ValueError(

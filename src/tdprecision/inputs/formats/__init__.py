@@ -2,6 +2,10 @@
 
 All are imported to read any file, so each imports its heavy libraries inside its functions. The
 modules whose names start with an underscore hold what the formats share.
+
+A format only makes a `Table`: chains, burn-in and labels need no code. A binary format gives its
+first bytes as `signature`, opens `file.seekable` with its own library, and passes the arrays to
+`tables_by_chain`, as `eryn.py` does.
 """
 
 import pkgutil

@@ -26,7 +26,10 @@ IF_ITERATIONS = (
 
 
 def check_entries_are_chains(file: File, chains: Sequence[dict[str, np.ndarray]]) -> None:
-    """Refuse a long list whose entries look like iterations, and doubt one that shows nothing."""
+    """Refuse a long list whose entries look like iterations, and doubt one that shows nothing.
+
+    A list of under 20 entries is always taken as chains, and so is any list under --as-is.
+    """
     if len(chains) < MANY_ENTRIES or file.options.as_is:
         return
     # The last entries are used, since a sampler may start with no variable or change point.

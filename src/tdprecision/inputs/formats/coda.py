@@ -77,7 +77,11 @@ def _read_index(path: PathLike) -> Index | None:
 
 
 def _index_of(file: File) -> Index | None:
-    """The index of a chain file: the one beside it under the usual name, or else the one named."""
+    """The index of a chain file: the one beside it under the usual name, or else the one named.
+
+    The usual name is CODAindex.txt for CODAchain1.txt, with any stem in place of CODA, or jags.ind
+    for jags.out. An index that is named among the files must end in index.txt or .ind.
+    """
     source, named = file.source, list(filter(None, map(_read_index, file.given)))
     if source.path is not None and (match := _CHAIN_FILE.fullmatch(Path(source.path).name)):
         stem = match[1]

@@ -50,7 +50,10 @@ def to_labels(
     """One label a cell. Cells that spell the same number get the same label.
 
     The column is judged as a whole, because "1e50" or "10" mean one thing among numbers and
-    another among hexadecimal labels or bit strings.
+    another among hexadecimal labels or bit strings. Labels with leading zeros, bit strings,
+    hexadecimal labels and integers from 2^53 stay text. A missing value is an error, and among
+    numbers so are ".", "?" and "-". A number that has lost digits, such as 2.09716e+06, is an error
+    too, but a round 1e+06 only gets the note of `doubt_on_digits`.
     """
     texts = [clean(cell) for cell in cells]
     words = [index for index, text in enumerate(texts) if is_word(text)]

@@ -23,8 +23,11 @@ _CORNER_CELLS = 100_000
 def with_chains_first(array: np.ndarray, are_bits: bool = False) -> tuple[np.ndarray, bool, str]:
     """Check an array that should have the axes (chain, draw) or (chain, draw, variable).
 
-    Where the steps come first, and the rest can only be chains, the axes are put right. The error
-    is a clause, for the caller to give a place.
+    Where the steps come first, and the rest can only be chains, the axes are put right: they are
+    (step, chain), or (step, temperature, walker), of which the cold walkers are kept. Any other
+    sign of swapped axes is an error, as is (node, node, draw). But variables may resemble their
+    neighbours, so with 20 draws or more that earns only a note. Many very short chains, or under 20
+    draws of many variables, raise a doubt. The error is a clause, for the caller to give a place.
 
     Returns:
         The array with the axes (chain, draw, ...), whether its chains are walkers that interact,

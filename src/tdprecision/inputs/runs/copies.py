@@ -1,7 +1,11 @@
 """Chains that repeat others, in whole or in part, and would count the same draws twice.
 
 Two sticky chains can agree by chance. So an agreement counts only if it is surprising: each switch
-that both make after the same stay, and to the same model, adds some bits of evidence.
+that both make after the same stay, and to the same model, adds some bits of evidence. A copy needs
+30 bits, which is a chance of about 10⁻⁹. Equal chains with less are kept, from 10 bits with a note.
+
+A copy may be whole, shorter, without its burn-in or thinned, or a combined log beside its runs.
+Among over 20 chains, or very long ones, only copies that start at the first row are found.
 """
 
 from collections.abc import Sequence

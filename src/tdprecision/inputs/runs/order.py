@@ -195,7 +195,11 @@ def _check_for_subsample(
 
 
 def _starts(chain: Table, notes: list[str]) -> dict[int, str]:
-    """The rows at which another run begins, each with its cause."""
+    """The rows at which another run begins, each with its cause.
+
+    The causes are a repeated header, a count that starts again, and a count that skips two rows or
+    more between long stretches.
+    """
     causes: dict[int, str] = {}
     count = chain.first("count")
     if count is not None:

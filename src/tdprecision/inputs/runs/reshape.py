@@ -103,7 +103,12 @@ def _widened_if_long(table: Table, options: ReadOptions, notes: list[str]) -> Ta
 
 
 def _may_be_stacked_chains(columns: list[Column], codes: IntArray, title: Hashable) -> bool:
-    """Chains that lie one below the other have the same iterations too, as variables do."""
+    """Chains that lie one below the other have the same iterations too, as variables do.
+
+    So a column called i, j, name, key or node whose values come in blocks is taken to number the
+    chains. The caller still widens the table if the user asked for z[*], or if indicators were
+    asked for and the blocks differ in their frequencies.
+    """
     column, *more = columns
     is_ambiguous = folded(column.name) in AMBIGUOUS_PARAMETERS and column.position >= 0
     has_other_signs = bool(more) or is_value_name(title) or column.is_swept

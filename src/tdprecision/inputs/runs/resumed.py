@@ -26,7 +26,12 @@ _RARE_SWITCH = 0.02  # Where the model switches less often, a switch at the seam
 
 
 def with_resumed_joined(runs: list[Run], options: ReadOptions, notes: list[str]) -> list[Run]:
-    """Join each run to the one that it resumes, and note where the others begin."""
+    """Join each run to the one that it resumes, and note where the others begin.
+
+    The later rows replace those that they sample again. With `options.resumed`, all parts that go
+    on from each other are joined in the order of their counts, so the user must give all parts of
+    one run before those of the next. Otherwise `_rows_before_if_resumed` decides.
+    """
     if len(runs) < 2:
         return runs
     may_guess = options.resumed is None and not options.as_is

@@ -27,6 +27,10 @@ MANY_VALUES = 20  # No model has a part with so many values, most of which come 
 def with_roles_settled(tables: list[Table], options: ReadOptions, notes: list[str]) -> list[Table]:
     """Leave the roles "count" and "chain" only to columns whose rows show them.
 
+    A count rises steadily, or its values are evenly spaced and come equally often. A column labels
+    chains if its values fill one block each, take turns, or each have the same iterations, or if
+    the model is clearly stickier within them.
+
     A column that fails is dropped from `others`. If a pattern chose it, it stays there with the
     role "variable", until `reshape` puts it back among the model's columns.
     """

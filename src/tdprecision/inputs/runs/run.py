@@ -72,7 +72,11 @@ class Run:
 
     @property
     def thinning(self) -> float:
-        """The sampler's steps from one row to the next, or 0 if they are unknown."""
+        """The sampler's steps from one row to the next, or 0 if they are unknown.
+
+        They are read from a count, from coda's `mcpar`, the results of `jags.samples` and of R2jags
+        and its relatives, Stan's `# thin`, or netCDF's attribute `thin`.
+        """
         if self.counts is None:
             return self.recorded_thinning
         return evidence.usual_step(np.diff(self.counts[:1000]))

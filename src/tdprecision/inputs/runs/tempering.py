@@ -56,7 +56,12 @@ def _column(table: Table, name: object) -> Column | None:
 
 
 def _cold_level_if_tempered(tables: list[Table], name: object, notes: list[str]) -> float | None:
-    """The cold level, if the levels form a ladder and each has a run of its own."""
+    """The cold level, if the levels form a ladder and each has a run of its own.
+
+    A column of 0 and 1 could be an indicator that is stuck in each run. So it counts as a
+    temperature only if its values alternate, or both occur in each labelled chain. A ladder of
+    indices from 1 is refused, since programs differ in which end is cold.
+    """
     found = [(table, column) for table in tables if (column := _column(table, name)) is not None]
     table = found[0][0]
     for _, column in found:

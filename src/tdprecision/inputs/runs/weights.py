@@ -28,7 +28,12 @@ _IN_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:([.,])[0-9]{3})?|0")
 
 
 def weights_of(runs: list[Run], options: ReadOptions, notes: list[str]) -> list[FloatArray]:
-    """For each run, the weights that the user gave. Empty if there are none."""
+    """For each run, the weights that the user gave. Empty if there are none.
+
+    If all are whole numbers, they repeat their rows. A burn-in in percent then counts the repeats,
+    and one in rows does not. Too many repeats to write out are taken as waiting times (see
+    `weighting.py`). Under waiting times, the frequencies of trees come from the even grid too.
+    """
     column = _stated(runs[0].table)
     if column is None:
         return []
@@ -45,7 +50,11 @@ def weights_of(runs: list[Run], options: ReadOptions, notes: list[str]) -> list[
 
 
 def point_out_weights(runs: list[Run], options: ReadOptions, notes: list[str]) -> None:
-    """Weights are never applied on a guess. But counting such rows alike gives a wrong estimate."""
+    """Weights are never applied on a guess. But counting such rows alike gives a wrong estimate.
+
+    So a column that looks like weights raises a doubt, as does such an array beside the draws in an
+    R, .npz or netCDF file, or a log in which the model changes in every row.
+    """
     table = runs[0].table
     if _stated(table) is not None or options.no_weights:
         return

@@ -23,7 +23,12 @@ def is_cut(
     previous: Tokens | None,
     last: Tokens,
 ) -> bool:
-    """Whether a last line without a line end is cut short, or merely lacks the line end."""
+    """Whether a last line without a line end is cut short, or merely lacks the line end.
+
+    A cut shows as too few cells, an open quote, the stump of a number, or a new label that is the
+    start of a known one. Any other line is kept, since many complete files lack the line end. It
+    gets a note if it ends in a new label, or in one that could be the start of another (1 and 12).
+    """
     width, positions = int(rows.widths[-1]), rows.positions
     if last.line_with_open_quote is not None:
         return True
@@ -80,7 +85,12 @@ def check_widths(
     long_rows: dict[int, list[bytes]],
     options: ReadOptions,
 ) -> None:
-    """Refuse rows whose cells may have moved. `long_rows` has the cells of some, by their line."""
+    """Refuse rows whose cells may have moved. `long_rows` has the cells of some, by their line.
+
+    Rows may differ in length, and their columns are then counted from the left, with a note. A row
+    that ends before the model's column is an error. So are rare odd rows (one, or up to 1%) whose
+    length the model does not explain.
+    """
     expected = len(layout.names)
     ragged = np.flatnonzero(rows.widths != expected)
     if not len(ragged):

@@ -75,7 +75,11 @@ def locate_in_table(rows: list[Row], wanted: Sequence[str]) -> tuple[int | None,
 
 
 def locate_in_column(cells: list[str], wanted: Sequence[str]) -> int | None:
-    """The index of the header of a single column, whose first line may as well be a model."""
+    """The index of the header of a single column, whose first line may as well be a model.
+
+    A line is a header if the user named it, if it is a usual name such as z or model, or if it is a
+    word unlike the values below. None, null, and H3 above H1 and H2, are models.
+    """
     top = list(takewhile(lambda cell: is_word(cell) or not cell, cells[:20]))
     found = None
     for index, cell in enumerate(top):
