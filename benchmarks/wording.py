@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tdprecision.study.tables.files import markdown
+from tdprecision.study.documents.cells import markdown_table
 
 
 def duration(seconds: float) -> str:
@@ -24,4 +24,4 @@ def table(rows: list[dict]) -> str:
     """Absent peers are left out: a column that has no figure at all, and then a row with none."""
     frame = pd.DataFrame(rows).dropna(axis=1, how="all")
     timed = frame.columns.intersection(["Time", "Its time"])
-    return markdown(frame.dropna(subset=timed).fillna(""))
+    return markdown_table(frame.dropna(subset=timed).fillna(""), ".0f")

@@ -82,6 +82,7 @@ def test_the_page_of_a_changed_paper_shows_only_our_numbers(results):
         "What we had to infer",
         "Results of the replication",
         "What we found beyond the paper",
+        "Discussion",
         *CLOSING,
     ]
     assert "No number is compared" in page
@@ -110,14 +111,16 @@ def rewritten(root, results, tmp_path):
 
 def test_the_page_sets_the_papers_values_beside_ours_and_shows_a_miss(rewritten):
     page = rewritten(["paper"], {})
-    headline = '"verdict {}">\n<p class="headline">Of 281 published results: {}, 2 not judged.'
-    assert headline.format("caution", "277 reproduced, 2 differ") in page
+    headline = '(?s)"verdict {}">.*?<p>Of 281 published results: {}, 2 not judged.'
+    assert re.search(headline.format("caution", "277 reproduced, 2 differ"), page)
     assert "No setting that was tried" in page
     assert "Not explained." not in page
-    assert re.search(r"its own chains give effective sample sizes of 8\d and 5, not 96 and 8", page)
+    assert "Those that differ are in Figure 1's caption." in page
     assert len(re.findall("<small>", page)) == 8 + 40 + 110
     page = rewritten(["paper"], {"table2.KM98.A.mean": 40})
-    assert headline.format("bad", "276 reproduced, 3 differ") in page
+    assert re.search(headline.format("bad", "276 reproduced, 3 differ"), page)
+    assert "Those that differ are in Figure 1's caption." not in page
+    assert "as chance predicts" not in page
     assert re.search(r'<span class="bad">[\d.]+</span> <small>49.28</small>', page)
     assert "Not explained." in page
 

@@ -130,9 +130,9 @@ def test_an_edit_of_a_users_file_reruns_what_depends_on_it(project, edit):
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("samplers/loglinear/jump.py", EVERYTHING | {"study_figures": 2}),
+        ("samplers/loglinear/jump.py", EVERYTHING),
         ("study/methods/markov.py", {"analyse": 2, **dict.fromkeys(REPORTS, 2)}),
-        ("study/methods/spectral.py", {"study_figures": 2}),  # Figure 4 uses it too.
+        ("study/methods/spectral.py", {}),
         ("chains.py", dict.fromkeys(EVERYTHING, 2)),
         ("messages/__init__.py", dict.fromkeys(EVERYTHING, 2)),
         ("messages/on_results.py", dict.fromkeys(REPORTS, 2)),
@@ -191,7 +191,7 @@ def test_a_killed_run_with_other_batches_and_cores_resumes_to_the_same_bytes(pro
     project.run("--unlock", *arguments)
     project.run("--rerun-incomplete", *arguments, cores=1)
     resumed = project.contents("again/*/studies/first/*")
-    assert len(resumed) == 21
+    assert len(resumed) == 23
     for path, content in resumed.items():
         assert (project.folder / path.relative_to(project.folder / "again")).read_bytes() == content
 

@@ -236,6 +236,7 @@ def test_the_claims_reuse_the_papers_chains_and_need_its_settings():
     papers = {cell.condition.name for study in whole.paper.values() for cell in study.cells}
     reusing = [s.name for s in whole.claims if {c.condition.name for c in s.cells} <= papers]
     assert reusing == [
+        "zero_epsilon_heart",
         "few_draws",
         "five_models",
         "thinned_healy",

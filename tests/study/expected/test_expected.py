@@ -121,7 +121,7 @@ def test_a_new_winner_is_named(run, tmp_path):
     Path("m.py").write_text(METHOD.format(1))
     freeze(run(**OWN), tmp_path)
     Path("m.py").write_text(METHOD.format(0.2))
-    with pytest.raises(ValueError, match=r"It was: own; Between chains\. It is now: Between"):
+    with pytest.raises(ValueError, match=r"It was: own; Chains or quarters\. It is now: Chains"):
         check([run(**OWN)], [tmp_path])
 
 

@@ -81,6 +81,7 @@ def test_the_study_names_it_only_where_the_paper_or_our_own_method_is_the_subjec
     # The config's default and the paper's pair of methods, and the calibration's prose on ours.
     allowed = {"markov": {"entries.py", "design.py", "calibration.py"}, "iid": {"design.py"}}
     allowed["calibrated"] = {"calibration.py", "_library.py", "design.py"}
+    allowed["recommended"] = {"calibration.py"}
     assert found - about_the_paper == allowed.get(method, set())
 
 

@@ -67,7 +67,7 @@ def _first_ess(outcome: Outcome) -> str:
 
 
 def _figure1(outcomes: Sequence[Outcome], drawn: pd.DataFrame | None, stem: Path) -> None:
-    """Beneath our chains stand the two that are `drawn` in the paper, with the ESS that we find."""
+    """Beneath our chains stand the two that are `drawn` in the paper."""
     ours = {one.cell.condition.settings["beta"]: one for one in outcomes}
     rows = [
         [
@@ -76,16 +76,7 @@ def _figure1(outcomes: Sequence[Outcome], drawn: pd.DataFrame | None, stem: Path
         ]
     ]
     if drawn is not None:
-        ess = {
-            beta: tp.precision(z.to_numpy(), method="markov", seed=1).ess
-            for beta, z in drawn.items()
-        }
-        rows.append(
-            [
-                (f"The paper's: β = {beta:g}, ESS {ess_text(ess[beta])}", z.to_numpy())
-                for beta, z in drawn.items()
-            ]
-        )
+        rows.append([(f"The paper's: β = {beta:g}", z.to_numpy()) for beta, z in drawn.items()])
     models = len(_first_chains(outcomes[0]).labels)
     with saved_figure(stem, 0.5 + 1.4 * len(rows)) as figure:
         grid = figure.subplots(len(rows), len(ours), sharex=True, sharey=True, squeeze=False)

@@ -57,8 +57,13 @@ def test_the_overall_sd_pools_the_variances_of_the_models():
 
 
 def test_a_rule_fails_on_chains_for_which_its_claim_is_false(outcomes_of):
-    """Summed counts cannot cover where a hidden state gives each chain a long memory."""
-    studies = {"summed_chains": outcomes_of(**HIDDEN, chains=2)}
+    """Summed chains with a hidden state's long memory cover far less than a Markov control."""
+    control = {"probabilities": [0.5, 0.5], "beta": [0, 0.8], "iterations": 8000, "draws": 200}
+    studies = {
+        "summed_chains": outcomes_of(**HIDDEN, chains=2),
+        "dependence": outcomes_of(sampler="mixture", replications=100, **control),
+        "priors": [],
+    }
     assert coverage.counts_can_be_summed(studies).verdict() == "fails"
 
 
