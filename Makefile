@@ -24,7 +24,7 @@ test: $(VENV)
 	.venv/bin/pytest --numprocesses logical --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 test-fast: $(VENV)
-	.venv/bin/pytest --numprocesses logical --maxprocesses 4 --dist loadfile --fast
+	.venv/bin/pytest --numprocesses logical --maxprocesses 4 --dist loadfile -m 'not slow'
 
 lint: $(VENV)
 	.venv/bin/ruff check

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
@@ -99,7 +100,7 @@ def seconds_of_tests(checkout: Path, target: str = "test") -> float:
     (options,) = re.findall(rf"^{target}:.*\n\t\.venv/bin/pytest (.*)", makefile, re.MULTILINE)
     with fresh_copy(checkout) as folder:
         start = time.perf_counter()
-        command = [sys.executable, "-m", "pytest", "--quiet", *options.split()]
+        command = [sys.executable, "-m", "pytest", "--quiet", *shlex.split(options)]
         subprocess.run(command, cwd=folder, env=_environment(folder), check=True)
         return time.perf_counter() - start
 

@@ -18,6 +18,7 @@ def autoregression(rng, rho, length):
     return lfilter([np.sqrt(1 - rho**2)], [1, -rho], rng.standard_normal(length + 500))[500:]
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_mean_of_a_coefficient_that_is_often_zero():
     rng, runs, hits, variances = np.random.default_rng(1), 300, [], []
     for _ in range(runs):
@@ -88,6 +89,7 @@ def averages_of(capsys, *arguments):
     return json.loads(capsys.readouterr().out)["averages"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags",
     [

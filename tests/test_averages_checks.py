@@ -34,6 +34,7 @@ ORDINARY = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ORDINARY)
 def test_an_ordinary_series_is_seldom_warned_of_or_marked(kind):
     rng, alarms = np.random.default_rng(1), 0
@@ -57,6 +58,7 @@ def test_a_lognormal_whose_interval_fails_is_warned_of(sigma):
     assert sum(tail_shape(np.exp(sigma * normal(rng))) > 0 for _ in range(RUNS)) >= 0.95 * RUNS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("p", "stay", "rho"), [(0.3, 0.9, 0.9), (0.05, 0.7, 0), (0.9, 0.8, 0.5)])
 def test_all_three_intervals_cover_given_an_indicator(p, stay, rho):
     """The tolerance is 3 binomial errors."""

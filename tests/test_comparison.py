@@ -12,6 +12,7 @@ def pair(rng, shares=(0.6, 0.4)):
     return {"a": beta_mixture(rng, 4000, shares, 0.5), "b": beta_mixture(rng, 8000, shares, 0.8)}
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_true_ratio():
     rng, runs = np.random.default_rng(1), 150
     rows = [tp.compare(pair(rng)).summary().loc[0, "b"] for _ in range(runs)]

@@ -81,6 +81,7 @@ def test_intervals_cover_under_a_slow_hidden_state(rng):
     assert_nominal([covers(found.model_size().loc[:3], sizes) for found in runs])
 
 
+@pytest.mark.slow
 def test_walkers_that_interact(rng):
     def walkers():
         odds = np.array([0.3, 0.7])[beta_mixture(rng, 600, [0.5, 0.5], 0.8)]
@@ -94,6 +95,7 @@ def test_walkers_that_interact(rng):
     assert "chains_move_together" in [warning.code for warning in tp.inclusion(runs[0]).warnings]
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(2, 60), min_size=1, max_size=3), st.integers(1, 5), st.floats(0, 1))
 def test_any_small_input_gives_ordered_intervals_in_any_form(lengths, width, density):
     rng = np.random.default_rng(sum(lengths))
@@ -172,6 +174,7 @@ def test_warnings_and_the_table_by_chain_show_the_stuck_variable(rng):
     assert np.abs(np.log(table["ess"] * 9 / 3000)).max() < 4 * np.sqrt(2 / 128)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("column", "target"), [("sd", 0.01), ("ess", 2250)])
 def test_running_that_long_reaches_the_target(rng, column, target):
     """In truth both take about 22,000 iterations."""

@@ -45,6 +45,7 @@ def scratch_checkout(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 @pages_with("python")
 def test_python_examples(page, scratch_checkout, capsys):
     exec(compile("\n".join(blocks(page, "python")), page.name, "exec"), {})
@@ -52,6 +53,7 @@ def test_python_examples(page, scratch_checkout, capsys):
     assert capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pages_with("console")
 def test_command_examples(page, scratch_checkout, capsys, monkeypatch):
     """Where a page shows the output, its words must be the command's. Its digits may differ."""
@@ -93,6 +95,7 @@ def public_objects():
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", public_objects())
 def test_a_public_name_is_documented_and_its_example_runs(name, scratch_checkout):
     public = public_objects()[name]
@@ -112,12 +115,14 @@ def test_a_public_name_is_documented_and_its_example_runs(name, scratch_checkout
     assert not failed
 
 
+@pytest.mark.slow
 def test_the_pictures_can_be_drawn(tmp_path):
     runpy.run_path(ROOT / "docs/pictures.py")["main"](tmp_path)
     committed = (ROOT / "docs/pictures").iterdir()
     assert {path.name for path in tmp_path.iterdir()} == {path.name for path in committed}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
 def test_the_loop_runs_a_sampler_until_it_is_precise_enough(tmp_path):
     sampler = tmp_path / "sample_more"
@@ -160,6 +165,7 @@ def test_the_version_is_the_same_everywhere():
     assert tdprecision.__version__ == PROJECT["version"] == citation["version"]
 
 
+@pytest.mark.slow
 def test_the_benchmarks_can_still_be_started():
     """They are too slow to run here, but an import that has moved would stop them all."""
     said = subprocess.check_output(

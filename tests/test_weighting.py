@@ -76,6 +76,7 @@ def birth_and_death(rng, births, deaths, moves):
     return rows, waits
 
 
+@pytest.mark.slow
 def test_the_error_bars_of_a_birth_death_sampler_cover():
     rng, runs = np.random.default_rng(1), 100
     births, deaths = np.array([1, 1, 0.2, 1, 0.1]), np.array([0.2, 1, 1, 0.5, 0.1])
@@ -218,6 +219,7 @@ def test_memory_follows_the_rows():
         assert peak < 100e6
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("seed", range(24))
 def test_weights_over_twelve_orders_of_magnitude(seed):

@@ -54,6 +54,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_intervals_cover(case):
     sampler, truth, sets = CASES[case]
@@ -81,6 +82,7 @@ def test_no_more_than_15_percent_wider_where_the_paper_is_right(beta):
     assert (ours < 1.15 * papers).all()
 
 
+@pytest.mark.slow
 @given(st.lists(st.lists(st.integers(0, 40), min_size=1, max_size=60), min_size=1, max_size=4))
 def test_draws_lie_inside_the_simplex(chains):
     fit = tp.precision([*chains, [0, 1]], method="calibrated", draws=50, seed=1)

@@ -60,6 +60,7 @@ def test_variables_and_models_follow_the_definition(seed):
     assert fit.ess == tp.precision(indicators=chains, method="calibrated").ess
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("width", "least_gain"), [(10, 10), (60, 1)])
 def test_it_beats_counting_where_models_repeat_and_equals_it_where_none_do(width, least_gain):
     rng, runs = np.random.default_rng(width), 60

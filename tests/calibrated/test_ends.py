@@ -28,6 +28,7 @@ def test_one_or_two_absences_never_raise_the_lower_end_above_that_of_none(rows, 
     assert not lower_end(rows, seed) > lower_end([], seed) + 1e-12  # A stuck run gives NaN.
 
 
+@pytest.mark.slow
 @given(st.integers(0, LENGTH - 200), st.integers(0, 20))
 def test_a_longer_absence_never_raises_the_lower_end(start, seed):
     ends = [lower_end(np.arange(start, start + rows), seed) for rows in (0, 1, 3, 10, 40, 150)]

@@ -26,6 +26,7 @@ CHAINS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CHAINS)
 @given(seed=st.integers(0, 1000))
 def test_sds_intervals_and_ess_are_the_same_under_any_labels(name, seed):

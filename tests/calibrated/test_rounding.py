@@ -16,6 +16,7 @@ STORED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("models", [2, 5])
 @pytest.mark.parametrize("stored", STORED)
 def test_the_intervals_cover(stored, models):

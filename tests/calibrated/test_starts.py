@@ -25,6 +25,7 @@ def covers(chains):
     return row["q5"] < PI[2] < row["q95"]
 
 
+@pytest.mark.slow
 def test_it_costs_little_on_stationary_runs():
     rng = np.random.default_rng(1)
     runs = [stuck_at_first(rng, 0) for _ in range(RUNS)]
@@ -32,6 +33,7 @@ def test_it_costs_little_on_stationary_runs():
     assert not any(tp.precision(z, draws=9).notes for z in runs[:50])
 
 
+@pytest.mark.slow
 def test_it_restores_the_coverage_after_a_bad_start():
     """The goal is 90%, and 3 Monte Carlo errors are allowed."""
     rng = np.random.default_rng(2)

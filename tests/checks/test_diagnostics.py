@@ -35,6 +35,7 @@ HEALTHY = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", HEALTHY)
 def test_healthy_chains_seldom_get_a_warning(case, rng):
     assert sum(bool(warnings_of(HEALTHY[case](rng))) for _ in range(100)) <= 5

@@ -35,6 +35,7 @@ SD = np.sqrt(PI[2] * (1 - PI[2]) / ESS)
 LOG_SD = np.sqrt((1 / PI[0] + 1 / PI[1]) / ESS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["markov", "calibrated"])
 @pytest.mark.parametrize(
     ("target", "reached"),

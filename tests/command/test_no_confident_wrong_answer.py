@@ -111,6 +111,7 @@ def test_the_size_of_an_unseen_fault_stands_beside_the_plain_estimate(ask):
     assert 0.54 - estimate < unseen < 0.2
 
 
+@pytest.mark.slow
 def test_a_page_sets_frequencies_against_their_own_interval_and_quotes_no_plain_ess():
     x = pd.read_csv(path("beta_binomial"))
     fit = tp.inclusion(x.filter(like="x"), log_posterior=x["lp"])
@@ -151,6 +152,7 @@ def test_the_beta_binomial_prior(ask):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("a", "b"), [(1, 1), (2, 5), (0.5, 0.1)])
 def test_the_beta_binomial_prior_is_scipys_shared_among_the_models_of_a_size(a, b):
     from scipy.stats import betabinom

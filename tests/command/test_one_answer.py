@@ -77,6 +77,7 @@ def test_the_page_states_the_bayes_factor_and_its_prior_for_a_paper(run):
         subprocess.run(["pdflatex", "-halt-on-error", "main"], check=True, capture_output=True)
 
 
+@pytest.mark.slow
 def test_every_output_has_the_numbers_that_were_judged(run, km98):
     ask = "answers/km98.npz", "--bayes-factor", "4", "2"
     text = run(*ask, "--csv", "out.csv", "--report", "page.html")
@@ -173,6 +174,7 @@ def test_the_verdict_names_the_cause_and_one_stage(run, name, cause):
     assert "paper's" not in text
 
 
+@pytest.mark.slow
 def test_a_slow_clade_is_named_and_comes_first(run):
     text = run("answers/cyn.run?.t.xz", "--burn-in", "25%", "--report", "page.html")
     clade = re.search(r"too few switches for the clade (\S+)\.", flowing(text))[1]

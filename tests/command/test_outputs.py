@@ -27,6 +27,7 @@ def page(run, *arguments):
     return text, " ".join(words.split()), source.count("<svg")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "pictures", "subject"),
     [
@@ -54,6 +55,7 @@ def test_the_page_has_the_terminals_numbers(run, arguments, pictures, subject):
     assert "10.1007/s11222-018-9828-0" in words
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stay", "length", "verdict"),
     [
@@ -145,6 +147,7 @@ def asked_and_saved(run, save_chain):
     return [*ask, "--draws", "400", "--csv", "-"], saved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code_page", ["cp1252", "utf-16"])
 def test_a_printed_table_is_utf8_in_any_code_page(asked_and_saved, code_page):
     ask, saved = asked_and_saved

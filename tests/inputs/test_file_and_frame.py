@@ -70,6 +70,7 @@ def both(reader, frame, folder, **options):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(
     seed=st.integers(0, 2**32),

@@ -8,6 +8,8 @@ import pytest
 
 import tdprecision as tp
 
+pytestmark = pytest.mark.slow
+
 FROZEN = json.loads((Path(__file__).parents[1] / "data/released_readings.json").read_text())
 
 

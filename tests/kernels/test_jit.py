@@ -51,6 +51,7 @@ def package(root, tmp_path):
     return folder
 
 
+@pytest.mark.slow
 def test_the_cache_follows_imports_across_folders(package):
     def value_and_hits_after(name, old, new):
         (package / name).write_text((package / name).read_text().replace(old, new))
@@ -65,6 +66,7 @@ def test_the_cache_follows_imports_across_folders(package):
     assert value_and_hits_after("far/constants.py", "1", "2") == ["6", "0"]
 
 
+@pytest.mark.slow
 def test_few_models_need_no_numba_and_give_the_same_draws_without_it():
     program = (
         "import sys, tdprecision as tp\n"

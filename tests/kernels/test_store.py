@@ -151,6 +151,7 @@ print(compiled_by(), len(compiled_by._compiled.stats.cache_hits))
 """
 
 
+@pytest.mark.slow
 def test_processes_for_two_processors_can_fill_one_cache_at_once(folder, tmp_path):
     program = tmp_path / "program.py"
     program.write_text(PROGRAM)

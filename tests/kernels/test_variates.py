@@ -60,6 +60,7 @@ def test_logs_and_powers_match_numpys():
     np.testing.assert_allclose(powers, x**2.5, rtol=1e-12, atol=1e-304)
 
 
+@pytest.mark.slow
 def test_lanes_that_wait_for_each_other_stay_uncorrelated():
     x = gammas(1.01, 200_000)  # Rejections are commonest at this shape.
     correlations = np.corrcoef(np.hstack([x[1:], x[:-1]]).T)[np.triu_indices(2 * LANES, 1)]

@@ -13,6 +13,8 @@ from tdprecision.samplers.loglinear.problem import loglinear_problem
 from tdprecision.samplers.loglinear.sample import sample_loglinear
 from tdprecision.study.paper import bias
 
+pytestmark = pytest.mark.slow
+
 DRAWS = 300
 
 

@@ -36,6 +36,7 @@ def thin_counts(n, seed):
     return tp.transition_counts(np.repeat(rng.permutation(z), 3)).to_numpy()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "epsilon", "route"),
     [
@@ -88,6 +89,7 @@ def test_the_uncompiled_route_samples_as_the_compiled_one(method, module, monkey
     assert found.pvalue.min() > ALPHA
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", [0.9, 1.0], ids=["by row", "by column"])
 def test_models_that_only_the_prior_enters_or_leaves(spread):
     """The first model is never entered again, and the last has no counts in its row."""
@@ -110,6 +112,7 @@ def test_draws_are_independent_across_lanes():
     assert np.abs(correlations).max() < 4.5 / np.sqrt(len(x))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "spread"), [(30, 0.9), (30, 1.0), (120, 1.0)])
 def test_lanes_that_share_the_priors_places_are_hardly_correlated(n, spread):
     """The figure that `rates.py` states for a ring. The tolerance is 4 standard errors.
@@ -130,6 +133,7 @@ def test_a_tiny_prior_between_two_traps_picks_one_of_them():
     assert abs((draws[:, 1] > 0.5).mean() - 0.5) < 4 * 0.5 / np.sqrt(4000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("epsilon", [1e-3, 1e-7])
 @pytest.mark.parametrize("ending", [[], [30], [30, 30]], ids=["inside", "new model", "stuck"])
 def test_a_tiny_prior_with_one_trap_matches_the_log_scale(epsilon, ending):
@@ -194,6 +198,7 @@ def test_ctrl_c_reaches_running_work():
     assert stopped == [slice(0, 1)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("progress", [True, None])
 def test_the_progress_bar_shows_when_asked_and_not_in_a_pipe(progress, capsys):
     run_in_chunks(lambda part, stop: time.sleep(0.1), 8, 1.0, Execution(1, progress))

@@ -93,6 +93,7 @@ def test_how_much_longer_is_in_the_samplers_own_steps(chains, origin, expected):
     assert how_much_longer(13_878, run, Vocabulary()) == f"about {expected}"
 
 
+@pytest.mark.slow
 def test_pages_from_python(tmp_path, root):
     x = np.random.default_rng(5).random((2, 500, 3)) < 0.4
     trees = tp.read_trees(sorted(root.glob("tests/data/trees/short.run?.t.xz")), burn_in="25%")
@@ -127,6 +128,7 @@ def test_no_more_digits_than_the_error_supports(value, sd, expected):
     assert (decimals_for(270), rough_ess(1295.3), rough_ess(7.4)) == (-1, "1,300", "7")
 
 
+@pytest.mark.slow
 def test_a_calibrated_summary_does_not_hold_every_models_draws():
     z = np.random.default_rng(6).zipf(1.2, 30_000)
     tracemalloc.start()

@@ -56,16 +56,19 @@ def assert_on_target(z, problem):
     assert np.abs(errors).max() < 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["km98", "cc95"])
 def test_healy_agrees_with_quadrature(scheme):
     assert_on_target(chains(HEALY, scheme, 128), HEALY)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scheme", "pseudo_priors"), [("km98", "prior"), ("cc95", "glm")])
 def test_other_data_and_priors_agree_with_quadrature(scheme, pseudo_priors):
     assert_on_target(chains(DOSES, scheme, pseudo_priors=pseudo_priors), DOSES)
 
 
+@pytest.mark.slow
 def test_kuo_mallick_spreads_as_in_table_2():
     # Drawing excluded coefficients straight from the prior would give 0.26 for model B.
     percent = 100 * frequencies(chains(HEALY, "km98", 128, 10_000), 5)
@@ -91,6 +94,7 @@ def test_the_64_bit_flag_is_left_alone():
     assert jax.config.jax_enable_x64 == before
 
 
+@pytest.mark.slow
 def test_nuts_moves_in_every_model_after_warm_up():
     # Left to tune itself, NUTS accepts nothing outside one model in nearly half of such runs.
     with jax.enable_x64(True):
@@ -109,6 +113,7 @@ def test_nuts_moves_in_every_model_after_warm_up():
     assert len(np.unique(z[:, 500:])) >= 4
 
 
+@pytest.mark.slow
 def test_hmc_gibbs_agrees_with_quadrature_in_any_batch():
     options = {"kernel": "discrete_hmc_gibbs", "scheme": "km98", "iterations": 500, "burn_in": 100}
     z = sample_logistic(DOSES, streams(32), **options)

@@ -61,6 +61,7 @@ def mixed_runs():
     return [run(read(DATA / "conting_table.csv"), seed, 20_000) for seed in range(40)]
 
 
+@pytest.mark.slow
 def test_a_3x2x4_table_with_an_empty_cell_matches_enumeration(mixed_runs):
     # Its models have 1, 3 or 4 moves, so leaving those numbers out of the ratio fails this.
     assert_matches_truth(read(DATA / "conting_table.csv"), mixed_runs)
@@ -81,6 +82,7 @@ def test_a_3x2x4_table_matches_conting(mixed_runs):
         ), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "effect", "max_order"),
     [((2, 2, 2, 2), 0.3, None), ((2, 3, 2, 2), 0.35, 2), ((5, 3), 0.32, None)],
@@ -90,6 +92,7 @@ def test_small_tables_match_enumeration(shape, effect, max_order):
     assert_matches_truth(problem, [run(problem, seed, 10_000) for seed in range(30)])
 
 
+@pytest.mark.slow
 def test_the_heart_table_matches_the_search_and_the_acceptance_of_conting():
     problem = read(HEART)
     runs = [run(problem, seed, 20_000, 3_000) for seed in range(30)]

@@ -11,6 +11,8 @@ from scipy import integrate, stats
 
 from tdprecision.study.config.design import read_design
 
+pytestmark = pytest.mark.slow
+
 FOLDER = Path(__file__).parents[2] / "config/data/held_out"
 EVENTS, END = [0.1, 0.3, 0.35, 0.5, 0.8, 0.9, 3.6], 4.0
 

@@ -22,6 +22,7 @@ FEW = {"sets": {"few": [1, 2]}}
 ROLLS = "def roll(rng, sides=3):\n    return rng.integers(sides, size=200)\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("quantities", "followed"),
     [
@@ -59,6 +60,7 @@ def test_every_method_estimates_a_set_and_its_bayes_factor(outcomes_of):
         assert [found.sd.mean(), logs.sd.mean()] == pytest.approx(exact, rel=0.25)
 
 
+@pytest.mark.slow
 def test_quantities_without_a_truth(results_of, tmp_path):
     (tmp_path / "own.py").write_text(ROLLS)
     study = {"sampler": "custom", "function": "own.py:roll", "replications": 20}
@@ -142,6 +144,7 @@ def test_a_methods_grid_gives_what_separate_methods_give(results_of):
     assert 0 < scores["from_reference_mcse"]["b5"] < scores["interval_score_mcse"]["b5"]
 
 
+@pytest.mark.slow
 def test_a_samplers_function_is_a_factor(results_of, tmp_path):
     (tmp_path / "own.py").write_text(ROLLS + "def toss(rng):\n    return roll(rng, 2)\n")
     function = {"die": "own.py:roll", "coin": "own.py:toss"}
@@ -166,6 +169,7 @@ def test_an_argument_of_a_samplers_command_is_a_factor(design_of):
         design_of(**study, command="sample {prior} {folder}", **keys)
 
 
+@pytest.mark.slow
 def test_timings_count_the_cpu_time_of_functions_and_commands(results_of, tmp_path):
     """Each burns CPU time by the clock itself, so the lower bounds hold on any machine."""
     burn = "def burn(seconds):\n    import time\n    end = time.process_time() + seconds\n"
@@ -193,6 +197,7 @@ def test_an_infinite_value_is_part_of_the_mean(results_of, tmp_path):
     assert results.means["inverse"][0] == np.inf
 
 
+@pytest.mark.slow
 def test_the_verdict_sees_a_mean_that_falls_short(results_of, tmp_path):
     """Each coverage is about 74%, which 30 runs cannot tell from 90% among 70 cases."""
     study = {**STUDY, "probabilities": [0.1] * 10, "beta": 0.36, "replications": 30}

@@ -5,6 +5,8 @@ import re
 import pytest
 import yaml
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", ["study", "method"])
 def test_a_tutorial_gives_what_it_shows(name, root, results_of, tmp_path):

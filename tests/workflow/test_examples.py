@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 import yaml
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.skipif(not shutil.which("jags"), reason="JAGS is not installed")
 def test_jags_is_run_once_and_samples_the_stated_truth(project, root):

@@ -13,6 +13,8 @@ import pytest
 
 from tdprecision.study import SNAKEFILE
 
+pytestmark = pytest.mark.slow
+
 FILES = {
     "lib/steps.py": "LENGTH = 300\n",
     "lib/__init__.py": "",

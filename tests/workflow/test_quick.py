@@ -13,6 +13,8 @@ from tdprecision.study.paper import comparison, published
 from tdprecision.study.paper.section3_mixtures import shown_runs
 from tdprecision.study.tables.files import write_csv
 
+pytestmark = pytest.mark.slow
+
 QUICK = ("--configfile", "config/quick.yaml")
 
 

@@ -14,6 +14,8 @@ import pytest
 
 import tdprecision
 
+pytestmark = pytest.mark.slow
+
 SAMPLER = """
 import pathlib, time
 

@@ -56,6 +56,7 @@ def test_a_pattern_that_takes_in_posteriors_weights_raises_the_doubt_too(data):
     assert tp.read_chains(path, weights=".log_weight", **options).columns == ("z", "b")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "layout",
     [
@@ -99,6 +100,7 @@ TURNED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", TURNED)
 def test_an_array_in_a_list_with_other_axes_is_not_read_in_silence(in_r, tmp_path, kind):
     make = f"{STICKY}{TURNED[kind]}"
@@ -212,6 +214,7 @@ CLOSED = """
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "reason"),
     [

@@ -30,6 +30,7 @@ def advice(text, word):
     return next(line for line in lines if word in line)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["odd_objects.RData", "odd_text.RData", "odd_native.rds"])
 def test_draws_are_found_behind_any_kind_of_object(read, data, file):
     truth = pd.read_csv(*data("r/truth_forms.csv"))
@@ -46,6 +47,7 @@ def test_a_workspace_with_a_closure(read, data):
     assert not notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["", ", version = 2", ", ascii = TRUE", ", ascii = NA"])
 def test_a_fit_that_holds_the_code_of_r_itself(read, in_r, tmp_path, how):
     printed = in_r(f"""
@@ -69,6 +71,7 @@ def test_data_beside_a_stanfit_are_not_taken_for_its_draws(read, in_r, tmp_path)
     assert read(tmp_path / "with_data.rds", model="data$z")[0] == [[0, 1, 1, 0]]
 
 
+@pytest.mark.slow
 def test_damage_anywhere_gives_an_error_that_names_the_file(write, data):
     content = gzip.decompress(data("r/workspace.RData")[0].read_bytes())
     rng = np.random.default_rng(1)
@@ -116,6 +119,7 @@ def test_a_list_that_shows_neither_is_doubted_until_the_user_decides(data):
         assert (len(reading.chains.lengths), list(reading.notes)) == (chains, [])
 
 
+@pytest.mark.slow
 def test_the_advice_on_lists_works(read, rows_of, data, in_r, tmp_path):
     def follow(file, word, truth):
         (path,) = data(f"r/{file}.rds")
@@ -169,6 +173,7 @@ def test_the_advice_on_counts_in_a_numpy_file(tmp_path):
     assert np.array_equal(read_counts(tmp_path / "table.txt"), counts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reader", [tp.read_trees, tp.read_chains])
 def test_the_advice_on_trees_works(data, in_r, tmp_path, reader):
     (path,) = data("r/multiphylo.rds")

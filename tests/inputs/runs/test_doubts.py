@@ -81,6 +81,7 @@ def test_ordinary_parameters_raise_no_doubt(columns):
     assert tp.precision(frame, variable="z", draws=200, seed=1).verdict.code == "long_enough"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("switch", [0.66, 0.8, 1])
 def test_three_fast_chains_in_columns_are_not_thousands(switch):
     moves = (RNG.random((5000, 3)) < switch) * RNG.integers(1, 3, (5000, 3))
@@ -92,6 +93,7 @@ def test_three_fast_chains_in_columns_are_not_thousands(switch):
     assert not is_doubted(tp.precision(z.tolist(), draws=50, as_is=True).verdict.message)
 
 
+@pytest.mark.slow
 def test_lists_of_change_points_are_no_chains():
     points = [RNG.choice(20, RNG.integers(1, 6), replace=False).tolist() for _ in range(2000)]
     with pytest.raises(ValueError, match="change points"):
@@ -99,6 +101,7 @@ def test_lists_of_change_points_are_no_chains():
     assert is_doubted(tp.precision(points, draws=50).verdict.message)
 
 
+@pytest.mark.slow
 def test_many_short_chains_with_memory_raise_no_doubt():
     z = np.cumsum(RNG.random((2000, 10)) < 0.2, axis=1) % 3
     assert not is_doubted(tp.precision(z, draws=50).verdict.message)

@@ -34,6 +34,7 @@ def lists(reading):
     return [[chains.labels[code] for code in codes] for codes in chains.codes]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("word", WORDS)
 def test_renaming_a_variable_changes_only_its_name(word, tmp_path):
     rng = np.random.default_rng(WORDS.index(word))
@@ -75,6 +76,7 @@ def without_places(notes):
     return [re.sub(r"(\S*chain\.\w+|the data)(, (line|row) \d+)?", "", note) for note in notes]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_a_file_a_frame_and_a_column_of_trees_are_read_alike(seed, tmp_path):
     table, expected = awkward_table(np.random.default_rng(seed))
@@ -101,6 +103,7 @@ def test_every_row_is_kept_or_accounted_for(seed):
     assert lists(tp.read_chains(table, model="z", as_is=True)) == [table["z"].tolist()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_independent_runs_are_never_joined(seed):
     """However much of its start each has lost. Only in one table can a count hide the seam."""

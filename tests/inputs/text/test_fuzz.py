@@ -6,6 +6,7 @@ import os
 import random
 
 import numpy as np
+import pytest
 
 from tdprecision.inputs import read_chains, read_counts, read_table
 from tdprecision.inputs.text import source
@@ -58,6 +59,7 @@ def random_table(rng):
     return text.getvalue(), names.index("z") + 1, chain
 
 
+@pytest.mark.slow
 def test_what_the_csv_module_writes_is_read_back(read, write, monkeypatch):
     for seed in range(CASES):
         rng = random.Random(seed)
@@ -67,6 +69,7 @@ def test_what_the_csv_module_writes_is_read_back(read, write, monkeypatch):
         assert read(path, model=rng.choice(["z", position]))[0] == [chain], (seed, text)
 
 
+@pytest.mark.slow
 def test_a_cut_anywhere_gives_a_prefix_or_says_so(read, write):
     for seed in range(CASES):
         rng = random.Random(seed)
@@ -80,6 +83,7 @@ def test_a_cut_anywhere_gives_a_prefix_or_says_so(read, write):
         assert found == expected or "no line end" in notes or is_new, (seed, cut)
 
 
+@pytest.mark.slow
 def test_damage_raises_only_value_errors_that_name_the_file(write):
     for seed in range(CASES):
         rng = random.Random(seed)

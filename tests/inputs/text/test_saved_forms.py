@@ -63,6 +63,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("model", ["model", 3])
 @pytest.mark.parametrize("block_bytes", [11, 2**20])

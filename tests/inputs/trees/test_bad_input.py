@@ -117,6 +117,7 @@ def test_the_limits(write, monkeypatch):
         read_trees(write("(" + "a,\n" * 100))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS.values(), ids=LAYOUTS)
 def test_damage_never_loses_a_tree_silently(layout, write):
     rng, text = random.Random(1), layout(*(GOOD.replace("1", str(k)) for k in range(4)))

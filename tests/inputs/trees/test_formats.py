@@ -74,6 +74,7 @@ def test_a_format(text, topologies, write, monkeypatch):
     assert topologies(text) == [[A, B, A]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["BEAST 1", "Newick", "RevBayes", "BPP A11"])
 def test_a_file_that_is_still_being_written(name, write):
     text = FILES[name].removesuffix("End;\n")

@@ -117,6 +117,7 @@ def test_a_fossil_at_the_root_and_its_twin_without_a_clock(data, clade_counts):
     assert not has_doubt(twin)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("program", PROGRAMS)
 @pytest.mark.parametrize("rows", [range(0), range(35), range(25, 60), range(0, 60, 2), range(60)])
 @pytest.mark.parametrize("digits", [".6f", ".2f"])
@@ -202,6 +203,7 @@ def any_file(rng, kind):
     return dated_file(trees, kind)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     st.integers(0, 2**32),

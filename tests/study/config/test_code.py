@@ -51,6 +51,7 @@ def files_run_by(run, task):
     return {file for file in ours if not file.endswith("messages/vocabulary.py")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", STUDIES, ids=lambda keys: keys.get("sampler", "stopping"))
 def test_the_costly_jobs_run_no_code_that_their_names_leave_out(keys, design_of):
     design = design_of(**keys, replications=2, method=built_in_names())
@@ -92,6 +93,7 @@ def test_formats_and_templates_count_though_no_import_names_them(design_of):
     assert templates <= set(report_code(SCRIPTS / "page.py"))
 
 
+@pytest.mark.slow
 def test_no_format_message_or_method_is_behind_a_built_in_studys_chains_or_another_method():
     for cell in (cell for study in read_design({}).all_studies for cell in study.cells[:8]):
         chains = {Path(file).parent.name for file in sampler_code("simulate", cell.condition)}

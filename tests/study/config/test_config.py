@@ -45,6 +45,7 @@ def example(name, **changes):
     return read(f"config/examples/{name}.yaml")["studies"][0] | changes
 
 
+@pytest.mark.slow
 def test_the_default_config_is_the_papers():
     paper = design()
     assert (paper.changed, paper.paper_output) == ([], Path("."))
@@ -62,6 +63,7 @@ def test_the_default_config_is_the_papers():
     assert design(seed=1, paper={"heart": {"batch": 7}}).changed == []
 
 
+@pytest.mark.slow
 def test_a_config_that_does_not_name_the_start_keeps_its_chains():
     stored = read("config/config.yaml")
     for name in ("traces", "autocorrelation"):
@@ -80,6 +82,7 @@ def test_a_config_that_does_not_name_the_start_keeps_its_chains():
         assert cell.condition.settings["start"] == start
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change", [{"prior_variance": 4}, {"epsilon": 1}, {"replications": 499}, {"draws": 100}]
 )

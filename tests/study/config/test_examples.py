@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 import yaml
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = sorted((Path(__file__).parents[3] / "config/examples").glob("*.yaml"))
 STUDIES = [study for path in EXAMPLES for study in yaml.safe_load(path.read_text())["studies"]]
 

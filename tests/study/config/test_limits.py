@@ -40,6 +40,7 @@ def test_an_exponent_is_a_number_among_settings_unless_it_is_quoted(tmp_path):
     assert with_exponents_as_numbers(yaml.safe_load(file.read_text()), [file]) == {"a": [entry]}
 
 
+@pytest.mark.slow
 def test_a_setting_with_an_exponent_reaches_the_method_as_a_number(results_in):
     (results,) = results_in("exponent")
     assert results.failures.empty

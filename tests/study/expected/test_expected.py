@@ -38,6 +38,7 @@ def run(results_of, tmp_path):
     return lambda **keys: results_of(**STUDY | keys).study
 
 
+@pytest.mark.slow
 def test_frozen_numbers_hold_under_other_seeds_and_catch_a_planted_fault(run, tmp_path):
     assert "Wrote 104 numbers" in freeze(run(), tmp_path)
     said = check([run()], [tmp_path])
@@ -52,12 +53,14 @@ def test_frozen_numbers_hold_under_other_seeds_and_catch_a_planted_fault(run, tm
     assert "differs" in set(pd.read_csv(tmp_path / "comparison.csv")["verdict"])
 
 
+@pytest.mark.slow
 def test_a_condition_that_has_gone_is_missed(run, tmp_path):
     freeze(run(), tmp_path)
     with pytest.raises(ValueError, match=r"52 of the 104(.|\n)*now missing"):
         check([run(grid={"stay": [0.2]})], [tmp_path])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
@@ -81,6 +84,7 @@ def test_numbers_typed_in_from_a_paper(run, tmp_path, rows, message):
             check([study], [tmp_path])
 
 
+@pytest.mark.slow
 def test_a_row_must_fit_one_row_of_the_summary(run, tmp_path):
     study = run()
     (tmp_path / "numbers.csv").write_text("stay,target,measure,value\n0.8,0,coverage,0.9\n")
@@ -103,6 +107,7 @@ METHOD = "def f(x, rng): return {} * x.std() * (3 / x.size) ** 0.5"
 OWN = {"grid": {"stay": [0.5]}, "method": ["between_chains", {"name": "own", "series": "m.py:f"}]}
 
 
+@pytest.mark.slow
 def test_under_its_own_seed_a_small_change_fails_and_says_that_it_is_small(
     run, tmp_path, monkeypatch
 ):
@@ -117,6 +122,7 @@ def test_under_its_own_seed_a_small_change_fails_and_says_that_it_is_small(
     assert "version=9.0.0" in check([run(**OWN)], [tmp_path])
 
 
+@pytest.mark.slow
 def test_a_new_winner_is_named(run, tmp_path):
     Path("m.py").write_text(METHOD.format(1))
     freeze(run(**OWN), tmp_path)
@@ -125,6 +131,7 @@ def test_a_new_winner_is_named(run, tmp_path):
         check([run(**OWN)], [tmp_path])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [0.1, 1])
 def test_too_few_runs_are_never_a_pass(run, tmp_path, factor):
     Path("m.py").write_text(METHOD.format(1))
@@ -134,6 +141,7 @@ def test_too_few_runs_are_never_a_pass(run, tmp_path, factor):
         check([run(**OWN, replications=3)], [tmp_path])
 
 
+@pytest.mark.slow
 def test_what_the_file_does_not_guard_is_said(run, tmp_path):
     freeze(run(), tmp_path)
     said = check([run(method=[*STUDY["method"], "indicator"])], [tmp_path])
@@ -155,6 +163,7 @@ def saved_in_a_german_spreadsheet(path):
     path.write_text("".join(";".join(map(cell, row)) + "\r\n" for row in rows))
 
 
+@pytest.mark.slow
 def test_a_spreadsheet_changes_no_verdict(run, tmp_path):
     study = run()
     freeze(study, tmp_path)
@@ -163,6 +172,7 @@ def test_a_spreadsheet_changes_no_verdict(run, tmp_path):
     assert check([study], [tmp_path]) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_saved_again", [False, True])
 def test_a_file_that_version_0_1_0_froze_keeps_the_monte_carlo_rule(
     root, results_of, tmp_path, is_saved_again
@@ -180,6 +190,7 @@ def test_a_file_that_version_0_1_0_froze_keeps_the_monte_carlo_rule(
         assert "Wrote 104" in freeze(results_of(**keys).study, tmp_path)
 
 
+@pytest.mark.slow
 def test_freezing_never_loses_what_was_typed(run, tmp_path):
     study, path = run(), Path("numbers.csv")
     for typed in ("stay,method,target,measure,value\n0.8,spectral,0,coverage,0.9\n", "notes"):

@@ -28,6 +28,7 @@ def texts(path):
     return re.findall(r">([^<>]+)</text>", path.read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "panels"), [(1, 1), (2, 2), (4, 16), (5, 32)])
 def test_a_method_is_one_entry_in_the_legend_and_the_worst_case_is_named(
     results_of, fits_a_page, tmp_path, count, panels
@@ -57,6 +58,7 @@ def test_long_names_and_many_measures_fit_the_margins(results_of, fits_a_page, t
     fits_a_page("summary", "ranking")
 
 
+@pytest.mark.slow
 def test_a_rare_model_is_named_and_does_not_stand_for_all(results_in, tmp_path):
     every, chosen = results_in("rare_model")
     for results in (every, chosen):
@@ -73,6 +75,7 @@ def test_a_rare_model_is_named_and_does_not_stand_for_all(results_in, tmp_path):
     assert "3)" not in caption
 
 
+@pytest.mark.slow
 def test_without_the_rare_model_the_means_are_those_of_the_common_ones(results_of):
     """The i.i.d. SD is too small by √19, and so covers 29%. The tolerance is 4 errors."""
     study = {"probabilities": [0.6, 0.3997, 0.0003], "beta": 0.9, "iterations": 1000}
@@ -81,6 +84,7 @@ def test_without_the_rare_model_the_means_are_those_of_the_common_ones(results_o
     assert ((means["coverage"] - [0.294, 0.9]).abs() < 4 * means["coverage_mcse"]).all()
 
 
+@pytest.mark.slow
 def test_a_methods_setting_can_be_the_x_axis(results_of, tmp_path):
     method = {"name": "bm", "like": "batch_means", "grid": {"batches": [4, 17]}}
     draw_figures(results_of(**with_factors(1, method=[method], figure={"x": "batches"})), tmp_path)
@@ -98,6 +102,7 @@ def test_the_ranking_for_print_has_each_error_beneath_its_figure(results_of, tmp
     assert float(score) == pytest.approx(best["interval_score"], abs=0.05 * float(error))
 
 
+@pytest.mark.slow
 def test_the_user_chooses_the_axis_the_panels_and_the_quantities(results_of, tmp_path):
     figure = {"x": "iterations", "panels": ["chains"], "quantities": [2], "measures": ["width"]}
     results = results_of(**with_factors(4, figure=figure))

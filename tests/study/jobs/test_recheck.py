@@ -87,6 +87,7 @@ HIDDEN_INPUTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", HIDDEN_INPUTS)
 def test_an_edit_of_whatever_a_method_reads_gives_the_new_numbers(run, kind):
     files, method = HIDDEN_INPUTS[kind]
@@ -99,6 +100,7 @@ def test_an_edit_of_whatever_a_method_reads_gives_the_new_numbers(run, kind):
     assert sds(run(**study)[1][0]) == {0.02}
 
 
+@pytest.mark.slow
 def test_an_edit_for_one_condition_is_seen_and_retires_those_that_the_config_has_dropped(run):
     write({"s.py": "def f(rng, k): return rng.random(50) < float(open(f'p{k}').read())"})
     write({f"p{k}": "0.0" for k in range(3)})
@@ -112,6 +114,7 @@ def test_an_edit_for_one_condition_is_seen_and_retires_those_that_the_config_has
     assert [own.runs["switches"].min() > 0 for own in outcomes] == [False, True, True]
 
 
+@pytest.mark.slow
 def test_a_file_that_the_code_writes_is_no_input_and_a_check_makes_one_replication(run):
     write({"m.py": "def f(x, rng, log):\n    open(log, 'a').write('.')\n    return 0.1", "log": ""})
     study = {**STUDY, "method": {"name": "own", "series": "m.py:f", "settings": {"log": "log"}}}
@@ -121,6 +124,7 @@ def test_a_file_that_the_code_writes_is_no_input_and_a_check_makes_one_replicati
     assert Path("log").read_text() == "." * 3  # Two models and their Bayes factor.
 
 
+@pytest.mark.slow
 def test_what_does_not_fit_the_time_is_said(run, monkeypatch):
     write({"m.py": "def f(x, rng): return 0.1"})
     study = {**STUDY, "beta": [0.1, 0.2, 0.3], "method": {"name": "own", "series": "m.py:f"}}
@@ -188,6 +192,7 @@ def test_an_outside_sampler_heeds_a_new_file_and_names_one_that_changed_meanwhil
     assert not Path(f"{recording.folder}.json").exists()
 
 
+@pytest.mark.slow
 def test_numbas_cache_keeps_no_old_helper(run):
     compiled = "@numba.njit(cache=True)\ndef sd(): return helper.SD"
     write({"m.py": f"import numba, helper\n{compiled}\ndef f(x, rng): return sd()"})
@@ -196,6 +201,7 @@ def test_numbas_cache_keeps_no_old_helper(run):
         assert sds(run(**STUDY, method={"name": "own", "series": "m.py:f"})[1][0]) == {sd}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edited", ["m.py", "helper.py", "healy.csv"])
 def test_an_edit_during_a_run_is_refused_and_its_undoing_gives_the_right_numbers(
     design_of, run_jobs, monkeypatch, root, edited
@@ -218,6 +224,7 @@ def test_an_edit_during_a_run_is_refused_and_its_undoing_gives_the_right_numbers
     assert sds(run_jobs(design)["mine"][0]) == {0.01}
 
 
+@pytest.mark.slow
 def test_each_method_gets_its_own_helper(results_in):
     (results,) = results_in("same_helper")
     assert results.summary.groupby("method")["reported_sd"].max().tolist() == [0.01, 0.02]
@@ -239,6 +246,7 @@ def test_modules_are_kept_apart_in_one_process_and_from_installed_namesakes(desi
     assert load_function("a/m.py:f")() == 12
 
 
+@pytest.mark.slow
 def test_a_sampler_that_ignores_its_generator_is_named_in_every_run(results_in):
     (results,) = results_in("global_rng")
     assert "The sampler m.py:s does not repeat" in next(alerts(results))
@@ -246,6 +254,7 @@ def test_a_sampler_that_ignores_its_generator_is_named_in_every_run(results_in):
     assert warning.startswith("Warning: the sampler m.py:s does not repeat")
 
 
+@pytest.mark.slow
 def test_a_method_that_spawns_is_as_it_is_alone(run):
     write({"m.py": "def f(x, rng, k=0): return rng.spawn(1)[0].random()"})
     first = {"name": "own", "series": "m.py:f"}
@@ -258,6 +267,7 @@ def test_a_method_that_spawns_is_as_it_is_alone(run):
     assert [outcome.doubts for outcome in together] == [[]] * len(together)
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_tried_again_and_so_is_a_failure_that_has_passed(run):
     full = "import os\ndef f(x, rng):\n    if os.path.exists('full') and x[0, 0]: raise {}\n"
     full += "    return 1"
@@ -271,6 +281,7 @@ def test_a_full_disk_is_tried_again_and_so_is_a_failure_that_has_passed(run):
     assert set(run(**study)[1][0].runs["error"]) == {""}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [("ctypes.string_at(0)", "killed by signal 11"), ("os._exit(0)", "ended its process")],
@@ -285,6 +296,7 @@ def test_a_crash_is_named_and_the_other_methods_work_is_kept(run, fault, cause):
     assert stored == {"good", "spectral"}
 
 
+@pytest.mark.slow
 def test_a_method_that_hangs_is_named_while_it_does(run, monkeypatch):
     """It waits until it has been named."""
     hangs = "    while rng.bit_generator.seed_seq.spawn_key[1] == 2 and 'tion 2' not in said():"
@@ -297,6 +309,7 @@ def test_a_method_that_hangs_is_named_while_it_does(run, monkeypatch):
     assert "Still running after 1 s: the method own, in replication 2." in Path("said").read_text()
 
 
+@pytest.mark.slow
 def test_a_commands_seed_is_filled_in_and_depends_on_no_batch(run):
     write({"m.sh": ANSWER.format("echo $3")})
     study = {**STUDY, "method": {"name": "own", "command": "sh m.sh {input} {output} {seed}"}}

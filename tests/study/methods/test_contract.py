@@ -16,6 +16,7 @@ INDEPENDENT = {"sampler": "mixture", "probabilities": [0.6, 0.3, 0.1], "beta": 0
 every_method = pytest.mark.parametrize("method", built_in_names())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method", [m for m in built_in_names() if not built_in(m).needs_posteriors]
 )
@@ -42,6 +43,7 @@ def test_known_posteriors_give_the_truth_once_every_model_is_found(method, outco
     assert measures.covers(found).all()
 
 
+@pytest.mark.slow
 @every_method
 def test_a_replication_gets_the_same_answer_in_any_batch(method, outcomes_of, tmp_path):
     study = {**INDEPENDENT, "iterations": 200, "replications": 4, "method": method}
@@ -52,6 +54,7 @@ def test_a_replication_gets_the_same_answer_in_any_batch(method, outcomes_of, tm
     assert (whole.of("probability", "2").upper == split.of("probability", "2").upper).all()
 
 
+@pytest.mark.slow
 @every_method
 def test_what_never_changed_gets_its_frequency_and_no_interval(method, outcomes_of):
     study = {"probabilities": [0.6, 0.3999, 0.0001], "beta": 0.98, "iterations": 40}

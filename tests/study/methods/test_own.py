@@ -54,6 +54,7 @@ def command(tmp_path):
     return method
 
 
+@pytest.mark.slow
 def test_a_series_gets_each_quantity_and_its_answer_makes_the_interval(own, command, outcomes_of):
     methods = [own("series", "return x.std() / x.size**0.5, 7"), command()]
     for outcome in outcomes_of(**STUDY, chains=2, method=methods):
@@ -77,6 +78,7 @@ def test_draws_from_the_dirichlet_posterior_match_the_beta_distribution(own, out
     ).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("form", "fault", "cause"),
     [
@@ -123,6 +125,7 @@ def test_a_method_cannot_spoil_the_chains_for_the_next(own, outcomes_of):
     assert (after.of("probability", "1").sd > 0).all()
 
 
+@pytest.mark.slow
 def test_a_command_that_fails_on_one_replication_keeps_the_others(command, outcomes_of):
     (outcome,) = outcomes_of(**STUDY, method=command("assert row['replication'] != '5', 'odd'"))
     errors = outcome.runs["error"]
@@ -131,6 +134,7 @@ def test_a_command_that_fails_on_one_replication_keeps_the_others(command, outco
     assert "AssertionError: odd" in errors[5]
 
 
+@pytest.mark.slow
 def test_a_batch_in_which_all_failed_is_tried_again(command, outcomes_of, tmp_path):
     method = command("open('licence')")
     assert outcomes_of(**STUDY, method=method)[0].runs["error"].str.contains("licence").all()
@@ -138,6 +142,7 @@ def test_a_batch_in_which_all_failed_is_tried_again(command, outcomes_of, tmp_pa
     assert set(outcomes_of(**STUDY, method=method)[0].runs["error"]) == {""}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not HAS_CODA, reason="needs R with coda")
 def test_the_example_with_coda_gives_the_built_in_spectral_estimate(outcomes_of):
     coda = {"name": "coda", "command": "Rscript config/examples/coda.R {input} {output}"}

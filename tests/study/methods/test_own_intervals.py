@@ -54,6 +54,7 @@ def series(outcomes_of, tmp_path):
     return outcome
 
 
+@pytest.mark.slow
 def test_wilsons_interval_is_that_of_statsmodels_even_without_a_visit(outcomes_of, tmp_path):
     (tmp_path / "own.py").write_text(WILSON)
     command = f"{sys.executable} own.py {{input}} {{output}} {{levels}}"
@@ -74,6 +75,7 @@ def test_wilsons_interval_is_that_of_statsmodels_even_without_a_visit(outcomes_o
         )
 
 
+@pytest.mark.slow
 def test_a_model_that_a_runs_labels_lack_is_asked_about_too(outcomes_of, tmp_path):
     (tmp_path / "own.py").write_text(WILSON + "sample = lambda rng: rng.integers(2, size=100)\n")
     study = {"sampler": "custom", "function": "own.py:sample", "replications": 2}
@@ -93,6 +95,7 @@ def test_an_sd_of_0_for_what_never_changed_is_no_interval(series):
     assert np.array_equal(found.has_interval, found.frequency > 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "settings"),
     [(", kind='hann', level=0.05", {}), (", kind, level", {"kind": "hann", "level": 0.05})],
@@ -102,6 +105,7 @@ def test_a_method_keeps_names_that_it_uses_for_something_else(series, arguments,
     assert outcome.of("probability", "1").sd == pytest.approx(0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "returned", "cause"),
     [
@@ -120,6 +124,7 @@ def test_an_interval_that_was_not_told_an_unusual_level_is_doubted(series):
     assert "scored as 95% intervals" in doubt
 
 
+@pytest.mark.slow
 def test_a_commands_misnamed_ends_are_not_passed_over(outcomes_of, tmp_path):
     (tmp_path / "own.py").write_text(WILSON.replace("estimate,lower,upper", "sd,lwr,upr"))
     method = {"name": "b", "command": f"{sys.executable} own.py {{input}} {{output}} {{levels}}"}

@@ -37,6 +37,7 @@ def test_any_change_fails_and_is_set_against_its_monte_carlo_error(check, tmp_pa
     assert re.search(f"claims_thinning.csv: 9 lines differ(.|\n)*9 numbers moved, .*{size}", said)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["table3.tex", "calibration.md", "replication.html", "ess.csv"])
 def test_a_changed_digit_a_lost_row_or_a_lost_file_fails(check, tmp_path, name):
     file = tmp_path / name

@@ -17,6 +17,7 @@ def points_of(outcomes_of, **study):
     return list(figure2_points(outcomes_of(**mixture, method=["markov", "iid"], **study)))
 
 
+@pytest.mark.slow
 def test_long_chains_approach_the_closed_forms(outcomes_of):
     """Within four errors, plus the terms that the forms leave out: 1 / (2 · effective visits)."""
     sizes = {"iterations": ITERATIONS, "replications": RUNS, "draws": DRAWS}

@@ -15,6 +15,7 @@ PAPER = project.FOLDER / "config/published"
 SMALL = {"replications": 4, "iterations": 1000, "burn_in": 100}
 
 
+@pytest.mark.slow
 def test_other_models_replace_the_papers_and_only_the_same_ones_are_compared(
     outcomes_of, fits_a_page, tmp_path
 ):
@@ -35,6 +36,7 @@ def test_other_models_replace_the_papers_and_only_the_same_ones_are_compared(
     assert "models: {A: [condition]" in (tmp_path / "figure3.svg").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_other_data_are_compared_with_nothing(outcomes_of, tmp_path):
     data = {
         "data": "config/examples/dose_response.csv",
@@ -48,6 +50,7 @@ def test_other_data_are_compared_with_nothing(outcomes_of, tmp_path):
     assert "No published value compares" in (tmp_path / "table2.md").read_text()
 
 
+@pytest.mark.slow
 def test_a_variant_of_table_3_finds_the_papers_rows_by_their_terms(
     outcomes_of, fits_a_page, tmp_path
 ):

@@ -17,6 +17,7 @@ def example(sampler, **keys):
     return {"sampler": sampler, **source_named(sampler).example, "method": "batch_means", **keys}
 
 
+@pytest.mark.slow
 @every_sampler
 def test_its_chains_sample_its_truth_and_any_one_can_be_made_again(sampler, outcomes_of, tmp_path):
     """The tolerance is 4 errors, and 0.002 for a truth that is itself an estimate."""
@@ -37,6 +38,7 @@ def test_its_chains_sample_its_truth_and_any_one_can_be_made_again(sampler, outc
     assert np.array_equal(again, np.array(stored.labels)[np.array(stored.codes)])
 
 
+@pytest.mark.slow
 @every_sampler
 def test_each_key_is_explained_and_checked(sampler, design_of, root):
     manual = (root / "config/README.md").read_text(encoding="utf-8")
@@ -51,6 +53,7 @@ def test_each_key_is_explained_and_checked(sampler, design_of, root):
                 design_of(**without)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", ["mixture", "hidden_state", "birth_death", "transition_matrix"])
 @pytest.mark.parametrize("thin", [1, 3])
 def test_a_true_ess_is_that_of_the_spread_over_runs(sampler, thin, outcomes_of):
@@ -83,6 +86,7 @@ def test_a_transition_matrix_has_its_exact_truth_however_sticky(design_of):
             design_of(**keys, matrix=matrix)
 
 
+@pytest.mark.slow
 def test_a_custom_truth_may_follow_the_grid(results_of, tmp_path):
     (tmp_path / "coin.py").write_text(
         "def sample(rng, p): return (rng.random(200) < p).astype(int)\n"

@@ -53,6 +53,7 @@ def test_what_never_changed_is_left_out_and_any_other_lack_of_an_interval_is_a_m
     assert found["width_ratio"] == pytest.approx(0.4 / (2 * 1.64485 * 0.1), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_built_in_and_recorded_cases_have_their_own_tables(outcomes_of, tmp_path):
     both = {"replications": 4, "method": built_in_names()}
     ours = outcomes_of(
@@ -110,6 +111,7 @@ def test_warned_and_unwarned_runs_are_judged_apart(outcomes_of):
     assert found == [(True, 3, 0), (False, 5, 1)]
 
 
+@pytest.mark.slow
 def test_a_users_method_joins_every_case_and_its_failures_stop_nothing(
     run_jobs, design_of, tmp_path
 ):

@@ -27,6 +27,7 @@ def method(tmp_path):
     }  # fmt: skip
 
 
+@pytest.mark.slow
 def test_the_right_width_wins_and_its_twin_ties(results_of, method, tmp_path):
     """At β = 0.5 the variance is three times the binomial one."""
     methods = [
@@ -59,6 +60,7 @@ def test_the_right_width_wins_and_its_twin_ties(results_of, method, tmp_path):
     assert found == pytest.approx([by_run["wide"].mean(), gap.mean(), gap.sem()], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_method_that_declines_ranks_below_itself(results_of, method):
     methods = [method("shy", "shy"), method("right")]
     results = results_of(**STUDY, beta=[0.5, 0.4], replications=100, method=methods)
@@ -73,6 +75,7 @@ def test_a_method_that_declines_ranks_below_itself(results_of, method):
     assert set(results.failures["error"]) == {"AssertionError: declined"}
 
 
+@pytest.mark.slow
 def test_a_list_of_levels_leaves_the_summarys_rows_as_they_are(results_of, tmp_path):
     study = {**STUDY, "beta": 0.5, "replications": 20, "method": ["markov", "batch_means"]}
     usual = results_of(**study).summary
@@ -99,6 +102,7 @@ def drawn(x, rng, factor, declines, blows_up):
 """
 
 
+@pytest.mark.slow
 def test_on_generated_contests_a_rival_changes_no_score(results_of, tmp_path):
     (tmp_path / "rivals.py").write_text(RIVALS)
     rng = np.random.default_rng(5)
@@ -124,6 +128,7 @@ def test_on_generated_contests_a_rival_changes_no_score(results_of, tmp_path):
             assert some.equals(every[some.index])
 
 
+@pytest.mark.slow
 def test_wild_methods_are_worse_and_a_tiny_df_is_named(results_in):
     (results,) = results_in("wild")
     rows = results.ranking.set_index("method")
@@ -134,11 +139,13 @@ def test_wild_methods_are_worse_and_a_tiny_df_is_named(results_in):
     assert "mean_and_se gave degrees of freedom (df) below 0.5, which is likely a slip" in alert
 
 
+@pytest.mark.slow
 def test_an_unrelated_method_leaves_a_shaky_ones_score(results_in):
     alone, with_a_foil = (own.ranking.set_index("method") for own in results_in("rivals"))
     assert alone["interval_score"].equals(with_a_foil["interval_score"][alone.index])
 
 
+@pytest.mark.slow
 def test_a_method_that_declines_one_quantity_keeps_its_others(results_in):
     (results,) = results_in("declined")
     coverage = results.summary.pivot_table("coverage", "quantity", "method")
@@ -152,6 +159,7 @@ def test_two_methods_with_one_label_are_refused(results_in):
         results_in("same_label")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("huge", ["1e200", "1.7e308", "0.1, 1e-9"])
 def test_one_huge_interval_still_gives_tables_and_loses(write_study, tmp_path, huge):
     (tmp_path / "huge.py").write_text(
@@ -164,6 +172,7 @@ def test_one_huge_interval_still_gives_tables_and_loses(write_study, tmp_path, h
     assert max(map(len, (tmp_path / "ranking.tex").read_text().splitlines())) < 150
 
 
+@pytest.mark.slow
 def test_an_errors_text_is_no_markup_in_the_summary(results_of, tmp_path):
     (tmp_path / "bad.py").write_text("def f(x, rng):\n    raise ValueError('<img src=x> *a*')\n")
     methods = ["indicator", {"name": "bad", "series": "bad.py:f", "label": "<b>"}]

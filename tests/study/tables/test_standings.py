@@ -30,6 +30,7 @@ def standing(rank, name):
     return 2 if rank[name] > 1 else int(list(rank.values()).count(1) > 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_getting_worse_never_helps_and_no_method_stands_above_a_lower_score(seed):
     rng, standings = np.random.default_rng(seed), set()

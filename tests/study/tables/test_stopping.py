@@ -4,6 +4,8 @@ import pytest
 
 from tdprecision.study.tables.performance import stopping_summary
 
+pytestmark = pytest.mark.slow
+
 MIXTURE = {"sampler": "mixture", "probabilities": [0.5, 0.5], "beta": 0.5, "replications": 60}
 
 

@@ -15,6 +15,7 @@ def run(write_study, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_stuck_and_reducible_runs_are_counted(run, tmp_path):
     summary, runs, failures = run(
         sampler="mixture",
@@ -38,6 +39,7 @@ def test_stuck_and_reducible_runs_are_counted(run, tmp_path):
     assert f"{len(failures)} of the 60 runs failed" in verdict
 
 
+@pytest.mark.slow
 def test_sound_intervals_get_a_good_verdict(run, tmp_path):
     study = {"sampler": "mixture", "probabilities": [0.6, 0.4], "beta": 0.5, "iterations": 500}
     summary, _, _ = run(**study, replications=100, draws=200)
@@ -51,6 +53,7 @@ def sampler(tmp_path, body):
     return {"sampler": "custom", "function": f"{tmp_path / 'own.py'}:sample"}
 
 
+@pytest.mark.slow
 def test_a_users_labels_stay_text(run, tmp_path):
     summary, _, _ = run(**sampler(tmp_path, r"return rng.choice(['=1+1', r'$\x{$', '<b>|'], 99)"))
     assert set(summary["target"]) == {"'=1+1", r"$\x{$", "<b>|"}
@@ -70,6 +73,7 @@ def test_a_label_that_the_truth_omits_is_an_error(run, tmp_path):
         run(**sampler(tmp_path, "return rng.integers(3, size=99)"), truth={0: 0.5, 1: 0.5})
 
 
+@pytest.mark.slow
 def test_a_sampler_that_never_switches_gets_no_error_bar(run, tmp_path):
     summary, runs, _ = run(**sampler(tmp_path, "return [1] * 9"))
     assert summary["usable"].tolist() == [0]
@@ -77,6 +81,7 @@ def test_a_sampler_that_never_switches_gets_no_error_bar(run, tmp_path):
     assert "No run gave an error bar." in (tmp_path / "verdict.txt").read_text()
 
 
+@pytest.mark.slow
 def test_a_condition_that_always_fails_is_named_and_the_rest_get_their_tables(run, tmp_path):
     (tmp_path / "own.py").write_text("def sample(rng, k):\n    return rng.integers(k, size=99)\n")
     summary, _, failures = run(sampler="custom", function="own.py:sample", grid={"k": [0, 2]})
@@ -88,6 +93,7 @@ def test_a_condition_that_always_fails_is_named_and_the_rest_get_their_tables(ru
     )
 
 
+@pytest.mark.slow
 def test_a_sampler_that_exits_fails_that_replication(run, tmp_path):
     body = (
         "return rng.integers(2, size=99) if rng.random() < 0.7 else __import__('sys').exit('lost')"
@@ -97,6 +103,7 @@ def test_a_sampler_that_exits_fails_that_replication(run, tmp_path):
     assert set(failures["error"]) == {"SystemExit: lost"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["custom", "recorded"])
 def test_identical_replications_get_a_warning(run, tmp_path, kind, capsys):
     study = sampler(
@@ -111,6 +118,7 @@ def test_identical_replications_get_a_warning(run, tmp_path, kind, capsys):
     assert (tmp_path / "verdict.txt").read_text().startswith("Some replications are identical")
 
 
+@pytest.mark.slow
 def test_a_rare_models_sd_ratio_rests_on_the_runs_that_visit_it(run, tmp_path):
     study = {"sampler": "mixture", "probabilities": [0.85, 0.13, 0.02], "beta": 0.95}
     summary, _, _ = run(**study, iterations=500, replications=50)

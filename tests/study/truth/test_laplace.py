@@ -77,6 +77,7 @@ def test_a_3x2x4_table_matches_the_textbook_coding_and_prior():
     assert (abs(gap - gap[-1]) < 4 * np.hypot(error, error[-1])).all()
 
 
+@pytest.mark.slow
 def test_the_stated_error_is_the_spread_over_streams():
     cells = pd.read_csv(ROOT / "config" / "data" / "heart.csv")[[*"BEF", "count"]]
     results = [probabilities(cells, 5e-3, seed).iloc[0] for seed in range(100)]
@@ -91,6 +92,7 @@ def hidden_interaction():
     return cells.assign(count=100_000 + 5_000 * cells["A"] * cells["B"] * cells["C"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", ["heart", "hidden"])
 def test_the_search_finds_what_enumeration_finds(table, monkeypatch):
     heart = pd.read_csv(ROOT / "config" / "data" / "heart.csv").drop(columns="F")

@@ -38,6 +38,7 @@ def saturated(successes, trials, variance):
     return problem, 0.3 * separate / (0.7 * evidence(sum(successes), rows * trials, variance))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("successes", "variance", "tolerance"),
     [

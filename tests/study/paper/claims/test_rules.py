@@ -67,6 +67,7 @@ def test_a_rule_fails_on_chains_for_which_its_claim_is_false(outcomes_of):
     assert coverage.counts_can_be_summed(studies).verdict() == "fails"
 
 
+@pytest.mark.slow
 def test_runs_that_never_visit_a_model_are_told_apart_from_intervals_that_miss(outcomes_of):
     """The share of runs that visit it has a closed form, and is held to 4 binomial errors."""
     keys = {"probabilities": [0.6, 0.38, 0.02], "beta": 0.9, "iterations": 300, "draws": 200}
@@ -89,6 +90,7 @@ def test_thinning_removes_the_memory_that_a_first_order_chain_misses(outcomes_of
         assert abs(row.sd_over_spread - np.sqrt(assumed / true)) < 4 * row.sd_over_spread_mcse
 
 
+@pytest.mark.slow
 def test_merged_counts_fall_as_short_as_the_transition_matrix_says(outcomes_of):
     """Both long-run variances follow from the matrix. The tolerance is 4 errors."""
     pi, is_high = np.full(6, 1 / 6), np.arange(6) >= 3
