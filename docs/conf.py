@@ -11,7 +11,8 @@ include_patterns = [
     "README.md",
     "docs/**",
     "config/README.md",
-    "config/data/recorded/README.md",
+    "config/data/README.md",
+    "config/data/*/README.md",
     "results/*.md",
 ]
 

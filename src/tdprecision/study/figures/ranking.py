@@ -105,7 +105,7 @@ def draw_calibration(results: CalibrationResults, folder: Path) -> None:
             _draw_coverages(axes, table)
             axes.set_title(title, loc="left")
         caption = "Coverage of 90% intervals in percent, over a case's quantities. Red is too low."
-        figure.supxlabel(f"{caption} {note}", size=8)
+        figure.supxlabel(f"{caption}\n{note}".strip(), size=8)
 
 
 def _draw_coverages(axes: Axes, table: pd.DataFrame) -> None:
