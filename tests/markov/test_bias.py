@@ -88,3 +88,15 @@ def test_the_workflows_experiment_gives_what_these_dense_trials_give(chain):
     assert best == dense.best
     assert shifts[bias.PRIOR_ALONE] == pytest.approx(dense.of_the_prior_alone())
     assert shifts[bias.STAYS_HELD] == pytest.approx(dense.with_staying_held(), abs=4 * 0.085)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("seldom", "same"), [(0, bias.POSTERIOR), (10**6, bias.STAYS_HELD)])
+def test_the_second_control_runs_from_the_posterior_to_the_first(chain, monkeypatch, seldom, same):
+    """It then holds no stay, or all. Two means of draws differ with an error of 0.085 points."""
+    monkeypatch.setattr(bias, "SELDOM", seldom)
+    monkeypatch.setattr(bias, "TIMES_DEFAULT", (1,))
+    z, best = bias.closed_loop(chain, np.bincount(chain).argmax())
+    found = bias.trials(z, np.random.default_rng(3), DRAWS)
+    percent = {trial: 100 * means[best] for _, trial, means in found}
+    assert percent[bias.RARE_STAYS_HELD] == pytest.approx(percent[same], abs=4 * 0.085)

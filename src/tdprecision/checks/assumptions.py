@@ -23,7 +23,7 @@ def prior_dominates(
 
     The code is older than the diagnosis, and programs rely on it. The prior is the cause only where
     it is heavy or the chain is thinned. Mostly the cause is the many models that were left only
-    once or twice: their chance of leaving is often drawn near 0, which inflates their share. The
+    a few times: their chance of leaving is often drawn near 0, which inflates their share. The
     prior damps that (docs/method.md).
     """
     is_centred = tally.weighted is not None  # Such draws have the frequencies as their means.

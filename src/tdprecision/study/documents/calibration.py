@@ -65,6 +65,16 @@ class CalibrationDocument(CalibrationResults):
         limit = stdtrit(rows["families"] - 1, 0.975) * rows["difference_case_se"]
         return rows.assign(is_behind=(rows["standing"] == WORSE) & ~(rows["difference"] <= limit))
 
+    def without_the_leaders_best_family(self, suite: str) -> tuple[str, pd.Series]:
+        """The family whose absence sets the leader furthest back, and the scores without it."""
+        overall, singles = self.rankings[suite]
+        families = singles["case"].map(self.cases.set_index("case")["family"])
+        scores = singles.pivot_table("interval_score", families, "name")
+        without = pd.DataFrame({family: scores.drop(family).mean() for family in scores.index})
+        leader = overall["name"].iloc[0]
+        family = (without.loc[leader] - without.drop(leader).min()).idxmax()
+        return family, without[family].sort_values()
+
     def advice(self, situations: dict[str, str]) -> pd.DataFrame:
         """For each view of the leading suite: the lowest score, and the most even coverage."""
         found = []
@@ -72,12 +82,13 @@ class CalibrationDocument(CalibrationResults):
             rows = self.view(self.leading_suite, name)
             if len(rows):
                 best, even = rows.iloc[0], rows.loc[rows["coverage_distance"].idxmin()]
+                distance = 100 * even["coverage_distance"]
                 found.append(
                     {
                         "For": situation,
                         "Cases": str(best["cases"]),
                         "Lowest score": f"{best['name']} (covers {best['coverage']:.0%})",
-                        "Nearest to 90%": f"{even['name']} (covers {even['coverage']:.0%})",
+                        "Most even coverage": f"{even['name']} (off by {distance:.0f})",
                         "Clearly behind": ", ".join(rows["name"][rows["is_behind"]]) or "none",
                     }
                 )

@@ -20,6 +20,7 @@ from tdprecision.study.documents.render import write_markdown, write_page
 from tdprecision.study.expected.agreement import DIFFERS, ERRORS, NOT_COMPARED, UNSTABLE
 from tdprecision.study.figures.paper import EDGE, TIGHT, draw_differences
 from tdprecision.study.paper import comparison, published, section5_heart
+from tdprecision.study.paper.bias import SELDOM
 from tdprecision.study.paper.claims import parts
 from tdprecision.study.tables.files import read_csv, write_text
 
@@ -29,6 +30,7 @@ _CONSTANTS: dict[str, Any] = {
     "ERRORS": ERRORS,
     "EDGE": EDGE,
     "TIGHT": TIGHT,
+    "SELDOM": SELDOM,
     "LOOSE": _LOOSE,
     "CLAIM_ERRORS": parts.ERRORS,
     "CLOSE_IN_WORDS": parts.CLOSE_IN_WORDS,

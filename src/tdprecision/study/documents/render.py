@@ -147,7 +147,7 @@ class _Exhibits:
         if self.figures is None:
             return Markup()
         drawn = name if isinstance(name, bytes) else (self.figures / f"{name}.svg").read_bytes()
-        return self._keep(pages.Picture(drawn, _line(caller()), alt))
+        return self._keep(pages.Picture(drawn, _line(caller()), alt, least_pixels_an_inch=70))
 
     def folded(self, title: str, caller: Body) -> Markup:
         if self.figures is None:

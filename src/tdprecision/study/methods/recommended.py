@@ -44,7 +44,7 @@ METHOD = Method(
     order=11,
     apply=one_at_a_time(_answer),
     description="What our library reports by default: Markov, unless any check warns, and then "
-    "Calibrated. Variables and splits always get Calibrated.",
+    "Calibrated. Variables and clades always get Calibrated.",
     keys={"markov_draws": markov.METHOD.keys["markov_draws"]},
     makes_draws=True,
     is_tuned=True,

@@ -3,7 +3,8 @@
 The prior's pull alone is the stationary distribution of the posterior mean matrix, which has no
 noise. The control removes the other suspect, the noise in each model's chance of leaving. A chain's
 stationary probabilities are those of its jumps, each times the mean stay 1 / (1 - pᵢᵢ). So the
-control draws the jumps, and holds every stay at its value in the posterior mean matrix.
+control draws the jumps, and holds every stay at its value in the posterior mean matrix. A second
+control holds only the stays of the models that were seldom left.
 """
 
 from collections.abc import Iterator
@@ -22,6 +23,8 @@ from tdprecision.study.jobs.simulate import read_batch
 from tdprecision.study.tables.performance import with_errors
 
 POSTERIOR, PRIOR_ALONE, STAYS_HELD = "posterior mean", "prior's pull alone", "stays held"
+RARE_STAYS_HELD = "rare stays held"
+SELDOM = 10  # A model that was left at most so often counts as rare.
 THINNINGS = (1, 100)
 TIMES_DEFAULT = (0, 0.3, 1, 2)  # The ε that are tried, as multiples of 1 / I*.
 # Each shift is paired with its run's frequency, so these give it to about a tenth of a point.
@@ -74,10 +77,18 @@ def trials(
             markov_draws(csr_array(cells), epsilon, draws, rng, Execution(1, False))
             for cells in (counts, jumps)
         )
-        held = of_jumps / (1 - np.diag(mean_matrix))
+        held = 1 - np.diag(mean_matrix)
+        leaving = rng.gamma(jumps.sum(axis=1) + (n - 1) * epsilon, size=(draws, n))
+        drawn = leaving / (leaving + rng.gamma(np.diag(counts) + epsilon, size=(draws, n)))
+        held_if_rare = np.where(jumps.sum(axis=1) <= SELDOM, held, drawn)
         yield times_default, POSTERIOR, posterior.mean(axis=0)
         yield times_default, PRIOR_ALONE, _stationary(mean_matrix)
-        yield times_default, STAYS_HELD, (held / held.sum(axis=1, keepdims=True)).mean(axis=0)
+        yield times_default, STAYS_HELD, _mean_shares(of_jumps / held)
+        yield times_default, RARE_STAYS_HELD, _mean_shares(of_jumps / held_if_rare)
+
+
+def _mean_shares(weights: FloatArray) -> FloatArray:
+    return (weights / weights.sum(axis=1, keepdims=True)).mean(axis=0)
 
 
 def _stationary(matrix: FloatArray) -> FloatArray:
