@@ -25,5 +25,4 @@ rule all:
 # The tables, the figures, the claims and the article, without the ranking.
 rule paper:
     input:
-        paper_files(),
-        rules.page.output,
+        paper_and_article,

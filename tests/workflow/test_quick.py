@@ -131,6 +131,17 @@ def test_the_calibration_alone_has_a_page(rewritten):
     assert titles(rewritten(["calibration"], {})) == [*OPENING, *CLOSING]
 
 
+def test_the_ranking_alone_leaves_the_article(project, results):
+    alone = ("--dry-run", *QUICK, "--config", "build=[calibration]")
+    assert "page" not in project.jobs(*alone)
+    assert "page" in project.jobs(*alone, "output=elsewhere")
+
+
+def test_the_target_paper_needs_the_paper(project):
+    output = project.run("paper", "--dry-run", "--config", "build=[calibration]", succeeds=False)
+    assert "`build` lists paper" in output
+
+
 def test_a_fresh_clone_recomputes_the_committed_results(project):
     jobs = project.jobs("--dry-run")
     assert {"simulate", "analyse", "paper_tables", "paper_figures", "calibration_figure"} <= set(

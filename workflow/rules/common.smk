@@ -120,6 +120,12 @@ def paper_files():
     return files
 
 
+def paper_and_article(wildcards):
+    if "paper" not in design.build:
+        raise WorkflowError("The target paper needs a config whose `build` lists paper.")
+    return paper_files() + rules.page.output
+
+
 def calibration_files():
     if "calibration" not in design.build:
         return []
@@ -129,7 +135,9 @@ def calibration_files():
 
 def targets():
     replication = paper_files() + calibration_files()
-    if {"paper", "calibration"} & set(design.build):
+    # The ranking alone gets a page with a link, which must not replace the article.
+    gets_a_link = "calibration" in design.build and not (RESULTS / "comparison.csv").exists()
+    if "paper" in design.build or gets_a_link:
         replication += rules.page.output
     outputs = [*rules.study_tables.output, *rules.study_figures.output]
     studies = plan.inputs(design.studies.values()) + expand(outputs, study=design.studies)
@@ -155,7 +163,8 @@ if workflow.is_main_process:
 
 def pages_of_this_run(folder=Path.cwd()):
     outputs = (folder / str(file) for job in workflow.dag.jobs for file in job.output)
-    return sorted(file for file in outputs if file.suffix == ".html")
+    pages = sorted(file for file in outputs if file.suffix == ".html")
+    return [page for page in pages if "paper" in design.build or page.name != "replication.html"]
 
 
 def seconds_of_this_run():

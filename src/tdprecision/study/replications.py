@@ -28,6 +28,8 @@ def chains_of(
 
     Returns:
         The labels of each chain as text, thinned if the study thins. `precision` takes the list.
+        A study also tells the methods of variables, clades and walkers, which labels do not. To get
+        its intervals there, pass the variables as `indicators=`, or `ensemble=True`.
 
     Raises:
         ValueError: If these do not name one replication, or the sampler fails in it.
