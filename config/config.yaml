@@ -2,7 +2,7 @@
 seed: 2019
 output: .
 build: [paper, claims, calibration, studies]
-job_seconds: 15  # Long enough to dwarf a job's start, and short enough to spread over many cores.
+job_seconds: 20  # Long enough to dwarf a job's start, and short enough to spread over many cores.
 
 # Your own studies. config/examples/ has one of each kind.
 studies: []

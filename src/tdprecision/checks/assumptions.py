@@ -34,7 +34,7 @@ def prior_dominates(
     shares = tally.visits / tally.visits.sum()
     ends = np.array([shares, _balanced(tally) if method == "markov" else shares])
     members = _members(tally, mixing, variables)
-    chosen, ends = (np.hstack([rows[:, models], rows @ members]) for rows in (draws, ends))
+    chosen, ends = (_quantities(rows, models, members) for rows in (draws, ends))
     means, sds = chosen.mean(axis=0), chosen.std(axis=0).clip(1e-300)
     nearest_fair_value = means.clip(ends.min(axis=0), ends.max(axis=0))
     shifts = np.abs(means - nearest_fair_value) / sds
@@ -74,6 +74,11 @@ def _balanced(tally: Tally) -> FloatArray:
     return weights / weights.sum()
 
 
+def _quantities(draws: FloatArray, models: IntArray, members: FloatArray) -> FloatArray:
+    """These models, then the sums. NumPy reduces a few columns faster if each is contiguous."""
+    return np.asfortranarray(np.hstack([draws[:, models], draws @ members]))
+
+
 def longer_memory(
     tally: Tally, draws: FloatArray, method: str, mixing: Mixing, first_order: FloatArray
 ) -> str | None:
@@ -88,8 +93,8 @@ def longer_memory(
     variables = _summed_variables(tally, mixing)[: 0 if method == "calibrated" else None]
     chosen = np.append(models, variables)
     if method == "markov":
-        sums = draws @ _members(tally, mixing, variables)
-        assumed = np.hstack([draws[:, monitored.positions[models]], sums]).var(axis=0, ddof=1)
+        members = _members(tally, mixing, variables)
+        assumed = _quantities(draws, monitored.positions[models], members).var(axis=0, ddof=1)
     elif method == "iid":
         assumed = monitored.quantities.variance[chosen] / monitored.quantities.iterations
     else:

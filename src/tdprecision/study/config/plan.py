@@ -33,6 +33,7 @@ from tdprecision.study.user_files import local_files, scripts_of, texts_in
 RULES = ("simulate", "truth", "analyse")
 _JOBS = Path(__file__).parents[1] / "jobs"
 _SHORT_RUN = 10_000  # Up to about so many iterations, a replication's cost is mostly overhead.
+_LEAST_FIT = 0.002  # The seconds that a method takes for a replication, however short that is.
 _KEYS_OF_FILES = ("function", "depends_on", "archive", "files", "folder")
 _TRUTH_IN_REPLICATIONS = 15  # A costly truth takes about as long as so many of them.
 
@@ -129,8 +130,9 @@ class Plan:
                 arguments["truth_files"] = files["truth"]
                 needs, program = [path, *files["truth"]], _own_method(cell.analysis.method)
                 fit = Task(fit_path, arguments, needs, method_reads, program)
+                fitting = seconds * _share_of_a_fit(cell) + (last + 1 - first) * _LEAST_FIT
                 others, so_far = fits.get(path, ([], 0.0))
-                fits[path] = [*others, fit], so_far + seconds * _share_of_a_fit(cell)
+                fits[path] = [*others, fit], so_far + fitting
         return list(chains.values()), list(truths.values()), list(fits.values())
 
     def _gather(self, rule: str, part: str | None, bundles: list[tuple[Study, _Bundle]]) -> None:
