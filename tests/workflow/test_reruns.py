@@ -193,7 +193,9 @@ def test_a_killed_run_with_other_batches_and_cores_resumes_to_the_same_bytes(pro
     project.run("--unlock", *arguments)
     project.run("--rerun-incomplete", *arguments, cores=1)
     resumed = project.contents("again/*/studies/first/*")
-    assert len(resumed) == 23
+    # Timings are the one result that no seed fixes.
+    resumed = {path: content for path, content in resumed.items() if path.name != "timings.csv"}
+    assert len(resumed) == 22
     for path, content in resumed.items():
         assert (project.folder / path.relative_to(project.folder / "again")).read_bytes() == content
 

@@ -64,11 +64,13 @@ def plain():
 @pytest.mark.parametrize(
     "text", ["</text></svg><b id=\"x\">'&amp;' {{ 1 }} $x_1$ url(#a)", "模型 \u202e\x00\udc80"]
 )
-def test_text_stays_text_everywhere(text, plain):
-    found, expected = Parsed(page_of(text).encode().decode()), Parsed(plain)
+def test_text_stays_text_everywhere(text):
+    # A table of long phrases is laid out differently, so the harmless text is as long.
+    harmless = "x" * len(text)
+    found, expected = Parsed(page_of(text).encode().decode()), Parsed(page_of(harmless))
     assert found.tags == expected.tags
     assert [name for name, _ in found.attributes] == [name for name, _ in expected.attributes]
-    assert found.texts.count(for_terminal(text)) == expected.texts.count("plain") > 25
+    assert found.texts.count(for_terminal(text)) == expected.texts.count(harmless) > 25
     assert found.values("aria-label").count(for_terminal(text)) == 2
 
 
