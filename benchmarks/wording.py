@@ -9,7 +9,8 @@ def duration(seconds: float) -> str:
     unit, size = next(
         u for u in (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 0)) if seconds >= u[1]
     )
-    return f"{seconds / (size or 1e-9):.3g} {unit}"
+    three_digits = float(f"{seconds / (size or 1e-9):.3g}")
+    return f"{three_digits:,g} {unit}"
 
 
 def against(theirs: float | None, ours: float) -> str | None:
