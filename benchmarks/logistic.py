@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from tdprecision.samplers.logistic.problem import LogisticProblem, logistic_problem
-from tdprecision.samplers.logistic.threads import hold_to_one_thread
+from tdprecision.samplers.logistic.sample import sample_logistic
 
 DATA = Path(__file__).parents[1] / "config" / "data" / "healy.csv"
 ITERATIONS, BURN_IN = 10_000, 1_000
@@ -55,7 +55,7 @@ def healy_chains(runs: int = 250, repeats: int = 3, jags_chains: int = 15) -> li
 
 
 def ours(scheme: str, runs: int = 250, repeats: int = 3) -> dict:
-    """The median over batches, each in a new process so that it loads JAX and compiles."""
+    """The median over batches, each in a new process so that it loads its kernel."""
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         return _summary([pool.apply(_batch, (scheme, runs, seed)) for seed in range(repeats)])
 
@@ -93,10 +93,7 @@ def _healy() -> LogisticProblem:
 
 
 def _batch(scheme: str, runs: int, seed: int) -> tuple[float, np.ndarray]:
-    hold_to_one_thread()
     start = time.process_time()
-    from tdprecision.samplers.logistic.sample import sample_logistic
-
     streams = np.random.SeedSequence(seed).spawn(runs)
     z = sample_logistic(_healy(), streams, scheme=scheme, iterations=ITERATIONS, burn_in=BURN_IN)
     return (time.process_time() - start) / runs, np.bincount(z.ravel(), minlength=5)

@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpyro.infer import DiscreteHMCGibbs
+from numpyro.infer.util import log_density
 from scipy import optimize, special, stats
 
-from tdprecision.samplers.logistic.hmc_gibbs import stable_nuts
+from tdprecision.samplers.logistic.hmc_gibbs import model, stable_nuts
 from tdprecision.samplers.logistic.models import carlin_chib, kuo_mallick
 from tdprecision.samplers.logistic.problem import logistic_problem
 from tdprecision.samplers.logistic.pseudo_priors import glm_pseudo_priors
 from tdprecision.samplers.logistic.sample import sample_logistic
+from tdprecision.samplers.logistic.slice_gibbs import first_state, regression_of, weigh_models
+from tdprecision.samplers.logistic.softplus import softplus
 from tdprecision.study.truth.quadrature import logistic_probabilities
 
 TABLE = pd.read_csv(Path(__file__).parents[2] / "config/data/healy.csv")
@@ -88,12 +91,6 @@ def test_a_chain_depends_on_its_stream_alone(scheme):
     assert len(np.unique(whole, axis=0)) == 128
 
 
-def test_the_64_bit_flag_is_left_alone():
-    before = jax.config.jax_enable_x64
-    sample_logistic(HEALY, streams(1), scheme="km98", iterations=1, burn_in=0)
-    assert jax.config.jax_enable_x64 == before
-
-
 @pytest.mark.slow
 def test_nuts_moves_in_every_model_after_warm_up():
     # Left to tune itself, NUTS accepts nothing outside one model in nearly half of such runs.
@@ -101,11 +98,11 @@ def test_nuts_moves_in_every_model_after_warm_up():
         kernel = DiscreteHMCGibbs(stable_nuts(carlin_chib(HEALY)))
 
         def step(state, _):
-            state = kernel.sample(state, (1,), {})
-            return state, (state.z["z"][0], state.hmc_state.accept_prob)
+            state = kernel.sample(state, (), {})
+            return state, (state.z["z"], state.hmc_state.accept_prob)
 
         def run(key):
-            return jax.lax.scan(step, kernel.init(key, 500, None, (1,), {}), length=1500)[1]
+            return jax.lax.scan(step, kernel.init(key, 500, None, (), {}), length=1500)[1]
 
         z, accepted = map(np.asarray, jax.lax.map(run, jax.random.split(jax.random.key(0), 5)))
     for models, rates in zip(z[:, 500:], accepted[:, 500:], strict=True):
@@ -116,7 +113,9 @@ def test_nuts_moves_in_every_model_after_warm_up():
 @pytest.mark.slow
 def test_hmc_gibbs_agrees_with_quadrature_in_any_batch():
     options = {"kernel": "discrete_hmc_gibbs", "scheme": "km98", "iterations": 500, "burn_in": 100}
+    had_64_bits = jax.config.jax_enable_x64
     z = sample_logistic(DOSES, streams(32), **options)
+    assert jax.config.jax_enable_x64 == had_64_bits
     assert_on_target(z, DOSES)
     np.testing.assert_array_equal(sample_logistic(DOSES, streams(32)[-1:], **options), z[-1:])
 
@@ -140,7 +139,28 @@ def test_log_density_equals_scipy(scheme):
     likelihood = stats.binom(5, special.expit(logits)).logpmf(y[:, None])
     expected = np.log([0.2, 0.8]) + prior.logpdf(beta).sum(axis=0) + likelihood.sum(axis=0)
     with jax.enable_x64(True):
-        np.testing.assert_allclose(jax.jit(space.log_density)(beta, z), expected, rtol=1e-13)
+        found = [log_density(model, (space,), {}, {"z": k, "beta": beta[:, k]})[0] for k in z]
+    np.testing.assert_allclose(found, expected, rtol=1e-13)
+
+
+@pytest.mark.parametrize(
+    "space",
+    [kuo_mallick(DOSES), carlin_chib(DOSES), carlin_chib(DOSES, glm_pseudo_priors(DOSES))],
+    ids=["km98", "cc95", "glm"],
+)
+def test_the_slice_kernel_draws_z_as_the_numpyro_model_says(space):
+    regression = regression_of(space)
+    state = first_state(regression)
+    state.beta[:] = np.random.default_rng(0).normal(0, 0.5, len(state.beta))
+    weigh_models(regression, state)
+    with jax.enable_x64(True):
+        logs = [log_density(model, (space,), {}, {"z": z, "beta": state.beta})[0] for z in range(4)]
+    np.testing.assert_allclose(np.log(state.weights), np.array(logs) - np.max(logs), atol=1e-10)
+
+
+def test_softplus_equals_numpys():
+    x = np.append(np.random.default_rng(0).normal(0, [[1], [20]], (2, 3000)), [0, 37, -37, -1e300])
+    np.testing.assert_allclose(list(map(softplus, x)), np.logaddexp(0, x), rtol=0, atol=1e-13)
 
 
 def test_glm_pseudo_priors_find_the_posterior_mode_under_separation():

@@ -11,7 +11,10 @@ from functools import partial
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
+import numpyro
+import numpyro.distributions as dist
 from numpyro.infer import NUTS, DiscreteHMCGibbs
 
 from tdprecision.common.arrays import IntArray
@@ -21,11 +24,26 @@ from tdprecision.samplers.logistic.models import ProductSpace
 def hmc_gibbs_chains(
     space: ProductSpace, streams: Sequence[np.random.SeedSequence], iterations: int, burn_in: int
 ) -> IntArray:
-    """The model index after burn-in: (runs, iterations). Needs JAX in 64-bit mode."""
+    """The model index after burn-in: (runs, iterations)."""
     # One run at a time: side by side, every run would wait for the deepest NUTS tree.
-    return np.stack(
-        [_chain(space, iterations, burn_in, stream.generate_state(2)) for stream in streams]
-    ).astype(np.int32)
+    with jax.enable_x64(True):
+        chains = [_chain(space, iterations, burn_in, own.generate_state(2)) for own in streams]
+    return np.stack(chains).astype(np.int32)
+
+
+def model(space: ProductSpace) -> None:
+    """The joint distribution of the model index "z", of "beta" and of the "successes"."""
+    problem, (pseudo_means, pseudo_sds) = space.problem, space.pseudo_priors
+    z = numpyro.sample("z", dist.Categorical(logits=np.log(problem.model_prior)))
+    is_on = jnp.asarray(space.is_on)[z]
+    mean = jnp.where(is_on, 0.0, pseudo_means)
+    sd = jnp.where(is_on, np.sqrt(problem.prior_variance), pseudo_sds)
+    with numpyro.plate("coefficients", len(space.columns)):
+        beta = numpyro.sample("beta", dist.Normal(mean, sd))
+    logits = jnp.dot(problem.design[:, space.columns], jnp.where(is_on, beta, 0.0))
+    with numpyro.plate("rows", len(problem.trials)):
+        likelihood = dist.BinomialLogits(logits, problem.trials, validate_args=False)
+        numpyro.sample("successes", likelihood, obs=problem.successes)
 
 
 def stable_nuts(space: ProductSpace) -> NUTS:
@@ -37,10 +55,10 @@ def stable_nuts(space: ProductSpace) -> NUTS:
     mass = np.diag(bound)
     frequency = np.sqrt(np.linalg.eigvalsh(bound / np.sqrt(np.outer(mass, mass)))[-1])
     return NUTS(
-        space.model,
+        partial(model, space),
         # The leapfrog integrator is stable below 2 / frequency.
         step_size=float(1 / frequency),
-        inverse_mass_matrix=jax.numpy.asarray(1 / mass[space.columns]),
+        inverse_mass_matrix=jnp.asarray(1 / mass[space.columns]),
         adapt_step_size=False,
         adapt_mass_matrix=False,
     )
@@ -51,9 +69,9 @@ def _chain(space: ProductSpace, iterations: int, burn_in: int, seed: jax.Array) 
     kernel = DiscreteHMCGibbs(stable_nuts(space))
 
     def step(state: Any, _: None) -> tuple[Any, jax.Array]:
-        state = kernel.sample(state, (1,), {})
-        return state, state.z["z"][0]
+        state = kernel.sample(state, (), {})
+        return state, state.z["z"]
 
     key = jax.random.wrap_key_data(seed, impl="threefry2x32")
-    start = kernel.init(key, burn_in, None, (1,), {})
+    start = kernel.init(key, burn_in, None, (), {})
     return jax.lax.scan(step, start, length=burn_in + iterations)[1][burn_in:]

@@ -5,16 +5,12 @@ from functools import lru_cache
 from numbers import Integral
 from typing import Literal
 
-import jax
 import numpy as np
 
 from tdprecision.common.arrays import IntArray
-from tdprecision.samplers.logistic.hmc_gibbs import hmc_gibbs_chains
 from tdprecision.samplers.logistic.models import ProductSpace, carlin_chib, kuo_mallick
 from tdprecision.samplers.logistic.problem import LogisticProblem
 from tdprecision.samplers.logistic.slice_gibbs import slice_chains
-
-KERNELS = {"slice": slice_chains, "discrete_hmc_gibbs": hmc_gibbs_chains}
 
 
 def sample_logistic(
@@ -31,11 +27,11 @@ def sample_logistic(
 
     `scheme` is Kuo & Mallick's (1998) or Carlin & Chib's (1995), and only the latter has
     pseudo-priors. `iterations` are kept after `burn_in` more, which also tune the kernel. A chain
-    depends on its own stream alone. The slice kernel takes 32 runs at once; fewer cost as much.
+    depends on its own stream alone.
     """
     for name, value, choices in (
         ("scheme", scheme, ("km98", "cc95")),
-        ("kernel", kernel, tuple(KERNELS)),
+        ("kernel", kernel, ("slice", "discrete_hmc_gibbs")),
         ("pseudo_priors", pseudo_priors, ("prior", "glm")),
     ):
         if value not in choices:
@@ -49,8 +45,12 @@ def sample_logistic(
         return np.empty((0, iterations), np.int32)
 
     space = _product_space(problem, scheme, pseudo_priors)
-    with jax.enable_x64(True):
-        return KERNELS[kernel](space, streams, int(iterations), int(burn_in))
+    if kernel == "slice":
+        return slice_chains(space, streams, int(iterations), int(burn_in))
+    # JAX is slow to load, and the paper's samplers do without it.
+    from tdprecision.samplers.logistic.hmc_gibbs import hmc_gibbs_chains
+
+    return hmc_gibbs_chains(space, streams, int(iterations), int(burn_in))
 
 
 @lru_cache(maxsize=16)

@@ -1,175 +1,224 @@
-"""Slice sampling within Gibbs, for many independent runs at once.
+"""Slice sampling within Gibbs, compiled.
 
-An iteration updates each coefficient in turn by stepping out and shrinkage (Neal 2003, Annals of
-Statistics 31, Figures 3 and 5), then draws z from its full conditional. The kernel sees the model
-only through its log density. Each run has a lane, the last axis of every array.
+An iteration draws z from its full conditional, and then updates each coefficient in turn by
+stepping out and shrinkage (Neal 2003, Annals of Statistics 31, Figures 3 and 5).
 """
 
-from collections.abc import Callable, Sequence
-from functools import partial
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
 
-from tdprecision.common.arrays import IntArray
+from tdprecision.common.arrays import BoolArray, FloatArray, IntArray
+from tdprecision.kernels.jit import lean_kernel
 from tdprecision.samplers.logistic.models import ProductSpace
+from tdprecision.samplers.logistic.softplus import softplus
 
 # The limit on stepping out and the tuning of the widths are what make these chains mix as the
 # paper's do: a width that suits the posterior lets an excluded coefficient cross its prior slowly.
 MAX_WIDTHS = 10
 ADAPT_AFTER = 50
-# Every batch is cut and padded to this many lanes. All runs then go through the same machine code,
-# so that not even their rounding depends on the batch.
-LANES = 32
-# Iterations in one compiled call. Chains of any length share that code, and Ctrl-C is heard.
-BLOCK = 500
+# Python sees Ctrl-C only between blocks. Their length does not affect the chain.
+BLOCK = 2_000
 
 
-class _State(NamedTuple):
-    beta: Array  # (coefficients, lanes)
-    width: Array  # (coefficients, lanes)
-    moved: Array  # (coefficients, lanes); the sum of t·|move at t|
+class Regression(NamedTuple):
+    """A product space as the kernels read it."""
+
+    design: FloatArray  # (coefficients, rows)
+    successes: FloatArray
+    trials: FloatArray
+    log_model_prior: FloatArray
+    is_on: BoolArray  # (models, coefficients)
+    prior_sd: float
+    pseudo_means: FloatArray
+    pseudo_sds: FloatArray
 
 
-class _Bracket(NamedTuple):
-    """An interval around one coefficient, and how often each end may still step out."""
-
-    left: Array
-    right: Array
-    steps_left: Array
-    steps_right: Array
+class State(NamedTuple):
+    beta: FloatArray  # (coefficients,), as are the next two.
+    width: FloatArray
+    moved: FloatArray  # The sum of t·|move at t|.
+    logits: FloatArray  # (models, rows). Between draws of z, only the current model's are kept up.
+    log_likelihoods: FloatArray  # (models,)
+    weights: FloatArray  # (models,); room for the full conditional of z.
 
 
 def slice_chains(
     space: ProductSpace, streams: Sequence[np.random.SeedSequence], iterations: int, burn_in: int
 ) -> IntArray:
-    """The model index after burn-in: (runs, iterations). Needs JAX in 64-bit mode.
+    """The model index after burn-in: (runs, iterations).
 
     Coefficients start at 0 and widths at 1. From `ADAPT_AFTER` iterations to the end of burn-in, a
     width is the mean size of its coefficient's moves, weighted by the iteration number.
     """
-    seeds = np.concatenate([stream.generate_state(1, np.uint64) for stream in streams])
-    # The loop begins with the draw of z, so its first draw is only the starting model.
-    total = 1 + burn_in + iterations
-    zeros = np.zeros((len(space.columns), LANES))
-    chains = np.empty((len(seeds), total), np.int32)
-    for first in range(0, len(seeds), LANES):
-        rows = chains[first : first + LANES]
-        lanes = np.resize(seeds[first : first + LANES], LANES)
-        state = _State(*jax.device_put((zeros, zeros + 1, zeros)))
-        for start in range(0, total, BLOCK):
-            length = min(BLOCK, total - start)
-            state, z = _advance(space, state, lanes, start, length, burn_in)
-            rows[:, start : start + length] = np.asarray(z).T[: len(rows), :length]
+    regression = regression_of(space)
+    # An iteration begins with the draw of z, so the first draw is only the starting model.
+    chains = np.empty((len(streams), 1 + burn_in + iterations), np.int32)
+    for stream, chain in zip(streams, chains, strict=True):
+        seed, state = stream.generate_state(1, np.uint64)[0], first_state(regression)
+        for start in range(0, len(chain), BLOCK):
+            _advance(regression, state, seed, start, burn_in, chain[start : start + BLOCK])
     return chains[:, -iterations:]
 
 
-# XLA leaves 512-bit vectors unused unless asked. Processors without them ignore the option.
-@partial(jax.jit, static_argnums=0, compiler_options={"xla_cpu_prefer_vector_width": 512})
-def _advance(
-    space: ProductSpace, state: _State, seeds: Array, start: int, length: int, burn_in: int
-) -> tuple[_State, Array]:
-    def iterate(i: Array, carry: tuple[_State, Array]) -> tuple[_State, Array]:
-        state, trace = carry
-        t = start + i
-        keys = _splitmix(seeds, t)
-        z, density = _draw_model(space, state.beta, _uniform(keys, -1))
-        beta = _sweep(lambda beta: space.log_density(beta, z), density, state, keys)
-        moved = state.moved + t * jnp.abs(beta - state.beta)
-        adapting = (t + 1 >= ADAPT_AFTER) & (t < burn_in)
-        width = jnp.where(adapting, moved / (t * (t + 1) / 2), state.width)
-        return _State(beta, width, moved), trace.at[i].set(z)
-
-    return lax.fori_loop(0, length, iterate, (state, jnp.zeros((BLOCK, LANES), int)))
-
-
-def _sweep(
-    log_density: Callable[[Array], Array], density: Array, state: _State, keys: Array
-) -> Array:
-    """Update every coefficient once, in order, from a state whose log density is `density`.
-
-    Nested loops would hold all lanes to the slowest at each end of each bracket. Here a step is one
-    evaluation of the density, which each lane spends on whatever it needs next.
-    """
-    count = len(state.beta)
-    index = jnp.arange(count)[:, None]
-    depths = jnp.log(_uniform(keys, index))
-    lefts = state.beta - state.width * _uniform(keys, count + index)
-    steps = jnp.floor(MAX_WIDTHS * _uniform(keys, 2 * count + index))
-    fresh = _Bracket(lefts, lefts + state.width, steps, MAX_WIDTHS - 1 - steps)
-
-    def pick(table: Array, turn: Array) -> Array:
-        """Each lane's own row. What a lane gets after its last turn is never used."""
-        return jnp.take_along_axis(table, turn[None], axis=0, mode="clip")[0]
-
-    def step(carry: tuple) -> tuple:
-        counter, turn, beta, density, (left, right, steps_left, steps_right) = carry
-        origin, width = pick(state.beta, turn), pick(state.width, turn)
-        going_left = steps_left > 0
-        going_right = ~going_left & (steps_right > 0)
-        shrinking = ~going_left & ~going_right
-        within = left + (right - left) * _uniform(keys, counter)
-        ends = jnp.where(going_left, left, right)
-        x = _once(turn, lambda: jnp.where(shrinking, within, ends))
-        proposed = _once(turn, lambda: log_density(jnp.where(index == turn, x, beta)))
-        inside = proposed >= density + pick(depths, turn)
-        # The origin is in its slice by definition, whatever rounding says.
-        accept = shrinking & (inside | (x == origin)) & (turn < count)
-        # An end inside the slice steps out, one outside stops, and a rejected point becomes an end.
-        bracket = _Bracket(
-            jnp.where(shrinking & (x < origin), x, left - width * (going_left & inside)),
-            jnp.where(shrinking & (x > origin), x, right + width * (going_right & inside)),
-            jnp.where(going_left, (steps_left - 1) * inside, steps_left),
-            jnp.where(going_right, (steps_right - 1) * inside, steps_right),
-        )
-        return (
-            counter + 1,
-            turn + accept,
-            jnp.where(accept & (index == turn), x, beta),
-            jnp.where(accept, proposed, density),
-            jax.tree.map(
-                lambda new, old: jnp.where(accept, pick(new, turn + 1), old), fresh, bracket
-            ),
-        )
-
-    first = jax.tree.map(lambda table: table[0], fresh)
-    carry = (3 * count, jnp.zeros(LANES, int), state.beta, density, first)
-    return lax.while_loop(lambda carry: (carry[1] < count).any(), step, carry)[2]
-
-
-def _once(turn: Array, compute: Callable[[], Array]) -> Array:
-    """`compute()`, behind a branch that is always taken.
-
-    XLA would otherwise copy the calculation into each use of its result. It does so across an
-    optimization barrier too, but not across a branch.
-    """
-    return lax.cond(turn[0] >= 0, compute, lambda: jnp.zeros(LANES))
-
-
-def _draw_model(space: ProductSpace, beta: Array, uniform: Array) -> tuple[Array, Array]:
-    """Draw z given beta by inversion, and return it with the log density there."""
-    densities = lax.map(
-        lambda z: space.log_density(beta, jnp.full(LANES, z)), jnp.arange(len(space.problem.labels))
+def regression_of(space: ProductSpace) -> Regression:
+    problem = space.problem
+    return Regression(
+        np.ascontiguousarray(problem.design.T[space.columns]),
+        problem.successes,
+        problem.trials,
+        np.log(problem.model_prior),
+        np.ascontiguousarray(space.is_on),
+        math.sqrt(problem.prior_variance),
+        *space.pseudo_priors,
     )
-    cumulative = jnp.cumsum(jnp.exp(densities - densities.max(axis=0)), axis=0)
-    z = (cumulative[:-1] < uniform * cumulative[-1]).sum(axis=0)
-    return z, jnp.take_along_axis(densities, z[None], axis=0)[0]
 
 
-def _splitmix(seeds: Array, counter: Array | int) -> Array:
-    """Output number `counter` of SplitMix64 (Steele, Lea & Flood 2014).
+def first_state(regression: Regression) -> State:
+    (models, count), rows = regression.is_on.shape, len(regression.trials)
+    return State(
+        beta=np.zeros(count),
+        width=np.ones(count),
+        moved=np.zeros(count),
+        logits=np.zeros((models, rows)),
+        log_likelihoods=np.zeros(models),
+        weights=np.zeros(models),
+    )
 
-    It has no state to carry, and costs a fraction of JAX's Threefry on a CPU.
-    """
-    x = seeds + jnp.asarray(counter + 1).astype(jnp.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    x = (x ^ (x >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> 27)) * np.uint64(0x94D049BB133111EB)
-    return x ^ (x >> 31)
+
+@lean_kernel
+def _advance(
+    regression: Regression, state: State, seed: np.uint64, start: int, burn_in: int, chain: IntArray
+) -> None:
+    """Fill `chain` with the iterations from number `start` on."""
+    count = len(state.beta)
+    for t in range(start, start + len(chain)):
+        # An iteration has a stream of its own. Each coefficient has three fixed places in it.
+        stream, place = _splitmix(seed, t), 3 * count
+        weigh_models(regression, state)
+        z = chain[t - start] = _invert(state.weights, _uniform(stream, -1))
+        for k in range(count):
+            origin = state.beta[k]
+            place = _update(regression, state, z, k, stream, place)
+            state.moved[k] += t * abs(state.beta[k] - origin)
+            if ADAPT_AFTER <= t + 1 <= burn_in:
+                state.width[k] = state.moved[k] / (t * (t + 1) / 2)
 
 
-def _uniform(seeds: Array, counter: Array | int) -> Array:
+@lean_kernel
+def weigh_models(regression: Regression, state: State) -> None:
+    """Work out each model's logits and likelihood, and its weight given the coefficients."""
+    design, logits, weights = regression.design, state.logits, state.weights
+    largest = -math.inf
+    for z in range(len(weights)):
+        log_weight = regression.log_model_prior[z]
+        for row in range(logits.shape[1]):
+            logits[z, row] = 0.0
+        for k in range(len(state.beta)):
+            if regression.is_on[z, k]:
+                beta, pseudo_sd = state.beta[k], regression.pseudo_sds[k]
+                # The product of all pseudo-priors is common to the models, and so is divided out.
+                log_weight += _log_normal(beta, 0.0, regression.prior_sd)
+                log_weight -= _log_normal(beta, regression.pseudo_means[k], pseudo_sd)
+                if pseudo_sd != regression.prior_sd:
+                    log_weight += math.log(pseudo_sd / regression.prior_sd)
+                for row in range(logits.shape[1]):
+                    logits[z, row] += beta * design[k, row]
+        state.log_likelihoods[z] = _log_likelihood(regression, logits, z, 0, 0.0)
+        weights[z] = log_weight + state.log_likelihoods[z]
+        largest = max(largest, weights[z])
+    for z in range(len(weights)):
+        weights[z] = math.exp(weights[z] - largest)
+
+
+@lean_kernel
+def _update(
+    regression: Regression, state: State, z: int, k: int, stream: np.uint64, place: int
+) -> int:
+    """Move coefficient k. Each look at the density uses up a `place`. Return the next one."""
+    count, origin, width = len(state.beta), state.beta[k], state.width[k]
+    is_on, logits = regression.is_on[z, k], state.logits
+    mean = 0.0 if is_on else regression.pseudo_means[k]
+    sd = regression.prior_sd if is_on else regression.pseudo_sds[k]
+    current = state.log_likelihoods[z]
+    level = current + _log_normal(origin, mean, sd) + math.log(_uniform(stream, k))
+
+    def log_likelihood(x: float) -> float:
+        return _log_likelihood(regression, logits, z, k, x - origin) if is_on else current
+
+    left = origin - width * _uniform(stream, count + k)
+    right = left + width
+    steps_left = int(MAX_WIDTHS * _uniform(stream, 2 * count + k))
+    for _ in range(steps_left):
+        place += 1
+        if not log_likelihood(left) + _log_normal(left, mean, sd) >= level:
+            break
+        left -= width
+    for _ in range(MAX_WIDTHS - 1 - steps_left):
+        place += 1
+        if not log_likelihood(right) + _log_normal(right, mean, sd) >= level:
+            break
+        right += width
+
+    while True:
+        x = left + (right - left) * _uniform(stream, place)
+        place += 1
+        proposed = log_likelihood(x)
+        # The origin is in its slice by definition, whatever rounding says.
+        if proposed + _log_normal(x, mean, sd) >= level or x == origin:
+            break
+        left, right = (x, right) if x < origin else (left, x)
+
+    state.beta[k], state.log_likelihoods[z] = x, proposed
+    if is_on:
+        for row in range(logits.shape[1]):
+            logits[z, row] += (x - origin) * regression.design[k, row]
+    return place
+
+
+@lean_kernel
+def _log_likelihood(
+    regression: Regression, logits: FloatArray, z: int, k: int, change: float
+) -> float:
+    """Of model z, up to a constant, after a `change` in coefficient k."""
+    total = 0.0
+    for row in range(logits.shape[1]):
+        logit = logits[z, row] + change * regression.design[k, row]
+        total += regression.successes[row] * logit - regression.trials[row] * softplus(logit)
+    return total
+
+
+@lean_kernel
+def _log_normal(x: float, mean: float, sd: float) -> float:
+    """Without the term that depends on the SD alone."""
+    return -0.5 * ((x - mean) / sd) ** 2
+
+
+@lean_kernel
+def _invert(weights: FloatArray, uniform: float) -> int:
+    """The first position at which the sum of the weights reaches that share of their total."""
+    total = 0.0
+    for weight in weights:
+        total += weight
+    z, so_far = 0, weights[0]
+    while so_far < uniform * total:
+        z += 1
+        so_far += weights[z]
+    return z
+
+
+@lean_kernel
+def _splitmix(seed: np.uint64, place: int) -> np.uint64:
+    """Output number `place` of SplitMix64 (Steele, Lea & Flood 2014). It has no state."""
+    x = seed + np.uint64(place + 1) * np.uint64(0x9E3779B97F4A7C15)
+    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return x ^ (x >> np.uint64(31))
+
+
+@lean_kernel
+def _uniform(seed: np.uint64, place: int) -> float:
     """Uniform on the open interval from 0 to 1."""
-    return ((_splitmix(seeds, counter) >> 12).astype(float) + 0.5) * 2.0**-52
+    return (int(np.int64(_splitmix(seed, place) >> np.uint64(12))) + 0.5) * 2.0**-52

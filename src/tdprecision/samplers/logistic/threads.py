@@ -2,10 +2,9 @@
 
 import os
 
-# XLA hands each operation of a loop to its runtime, unless the whole loop is small. For the slice
-# sampler's short vectors that costs more than the arithmetic, so we raise the limit for "small"
-# far beyond its loops. The chains are the same, and come twice as fast. No option of `jax.jit`
-# reaches this setting.
+# XLA hands each operation of a loop to its runtime, unless the whole loop is small. For a few
+# coefficients that costs more than the arithmetic, so we raise the limit for "small" far beyond the
+# loops of NUTS. Its chains then come six times as fast. No option of `jax.jit` reaches this.
 _WHOLE_LOOPS = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=100000000"
 
 
