@@ -20,7 +20,12 @@ from tdprecision.markov.algorithm1_draws.rates import (
     sparse_posterior,
     to_dense,
 )
-from tdprecision.markov.algorithm1_draws.sparse import TOLERANCE, solve_sparse, sparse_work
+from tdprecision.markov.algorithm1_draws.sparse import (
+    TOLERANCE,
+    solve_sparse,
+    sparse_work,
+    tolerance_of_draws,
+)
 
 GO_ON = np.zeros(1, bool)
 
@@ -119,11 +124,12 @@ def drawn(counts, spread):
     return posterior, rates
 
 
-def sparse_solution(counts, spread, degree):
+def sparse_solution(counts, spread, degree, precision=np.float64, tolerance=TOLERANCE):
     n, (posterior, rates) = len(counts), drawn(counts, spread)
     order = elimination_order(posterior.rows, posterior.columns, n, 0, degree, 10**7)
     out = np.empty((1, LANES, n))
-    solved = solve_sparse(order, rates, sparse_work(order), 1000, TOLERANCE, out, 0, GO_ON)
+    work = sparse_work(order, rates, precision)
+    solved = solve_sparse(order, rates, work, 1000, tolerance, out, 0, GO_ON)
     return solved, out[0], to_dense(posterior, rates)
 
 
@@ -160,3 +166,29 @@ def test_sparse_draws_are_accurate_for_the_matrix_drawn(counts, degree, spread):
 def test_an_iteration_that_only_seems_to_converge_is_not_accepted():
     counts = clusters(60, 1e12, 1.0, np.random.default_rng(3))
     assert not sparse_solution(counts, 1.0, 8)[0]
+
+
+@pytest.mark.parametrize("spread", [1.0, 3.0])
+@pytest.mark.parametrize(
+    "counts",
+    [
+        path(120, 1.0, 1.0),
+        path(120, 1.0, 3e3, stay=1e3),
+        np.roll(np.eye(120), 1, 1) * 5e3,
+        clusters(60, 2.0, 50.0, np.random.default_rng(2)),
+    ],
+    ids=["rare models", "drift", "periodic", "tangled"],
+)
+def test_single_precision_meets_its_tolerance_and_sums_to_one(counts, spread):
+    tolerance = tolerance_of_draws(counts.sum())
+    solved, out, matrices = sparse_solution(counts, spread, 4, np.float32, tolerance)
+    assert solved
+    np.testing.assert_allclose(out.sum(axis=1), 1, rtol=1e-14)
+    for lane in range(LANES):
+        np.testing.assert_allclose(out[lane], by_squaring(matrices[:, :, lane]), rtol=tolerance)
+
+
+def test_single_precision_declines_where_rounding_could_hide_the_error():
+    counts = clusters(60, 20.0, 1.0, np.random.default_rng(3))
+    assert not sparse_solution(counts, 1.0, 4, np.float32, 1e-4)[0]
+    assert sparse_solution(counts, 1.0, 4, np.float64, 1e-4)[0]

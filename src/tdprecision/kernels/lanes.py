@@ -2,8 +2,8 @@
 
 Posterior draws have the same pattern of transitions and differ only in their numbers, so eight of
 them share each instruction. An array "of lanes" has shape (items, LANES) and is C-contiguous.
-Vectors hold floats, 64-bit words or truth values, and take Python's operators lane by lane. A plain
-number beside a vector stands for itself in every lane.
+Vectors hold floats of double or single precision, 64-bit words or truth values, and take Python's
+operators lane by lane. A plain number beside a vector stands for itself in every lane.
 
 The jump sampler's vectors are a few dozen numbers long. At that length a loop that the compiler has
 vectorised spends most of its time on overlap checks and remainders, so its arrays are `padded` to
@@ -35,9 +35,9 @@ def padded(length: int) -> int:
     return -(-length // LANES) * LANES
 
 
-def zero_lanes(items: int) -> FloatArray:
+def zero_lanes(items: int, precision: type = np.float64) -> FloatArray:
     """An array of lanes in which no item straddles two lines of the processor's cache."""
-    room = np.zeros((items + 1) * LANES)
+    room: FloatArray = np.zeros((items + 1) * LANES, precision)
     start = -room.ctypes.data // room.itemsize % LANES
     return room[start : start + items * LANES].reshape(items, LANES)
 
@@ -55,16 +55,19 @@ class _VectorModel(models.PrimitiveModel):
 
 
 FLOATS = _Vector(types.float64, ir.DoubleType())
+_SINGLES = _Vector(types.float32, ir.FloatType())
 WORDS = _Vector(types.uint64, ir.IntType(64))
 _TRUTHS = _Vector(types.boolean, ir.IntType(1))
 _FIRST = ir.IntType(32)(0)
-_VECTOR_OF = {vector.number: vector for vector in (FLOATS, WORDS, _TRUTHS)}
+_VECTOR_OF = {vector.number: vector for vector in (FLOATS, _SINGLES, WORDS, _TRUTHS)}
 
 
 def spread(context: Any, builder: Any, value: Any, kind: Any, vector: _Vector) -> Any:
-    """`value` as a `vector`, if it is still a plain number."""
+    """`value` as a `vector`, if it is still a plain number or has the other precision."""
     if kind == vector:
         return value
+    if {kind, vector} == {FLOATS, _SINGLES}:
+        return (builder.fpext if vector == FLOATS else builder.fptrunc)(value, vector.in_llvm)
     number = context.cast(builder, value, kind, vector.number)
     first = builder.insert_element(ir.Constant(vector.in_llvm, None), number, _FIRST)
     zeros = ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
@@ -93,12 +96,14 @@ def _define(name: str, instructions: dict[_Vector, str], comparison: str = "") -
 
 
 for _name in ("add", "sub", "mul"):
-    _define(_name, {FLOATS: f"f{_name}", WORDS: _name})
+    _define(_name, {FLOATS: f"f{_name}", _SINGLES: f"f{_name}", WORDS: _name})
 for _name, _instruction in (("and", "and_"), ("or", "or_"), ("xor", "xor")):
     _define(_name, {WORDS: _instruction, _TRUTHS: _instruction})
 for _name, _sign in (("lt", "<"), ("gt", ">"), ("ge", ">="), ("eq", "=="), ("ne", "!=")):
-    _define(_name, {FLOATS: "fcmp_ordered", WORDS: "icmp_unsigned"}, _sign)
-_define("truediv", {FLOATS: "fdiv"})
+    _define(
+        _name, {FLOATS: "fcmp_ordered", _SINGLES: "fcmp_ordered", WORDS: "icmp_unsigned"}, _sign
+    )
+_define("truediv", {FLOATS: "fdiv", _SINGLES: "fdiv"})
 _define("lshift", {WORDS: "shl"})
 _define("rshift", {WORDS: "lshr"})
 
@@ -162,14 +167,26 @@ def splat(typing: Any, number: Any) -> Any:
 
 
 @intrinsic
-def where(typing: Any, truths: Any, yes: Any, no: Any) -> Any:
-    """As NumPy's, for floats."""
+def splat_like(typing: Any, array: Any, number: Any) -> Any:
+    """The same number in every lane, in the precision of `array`."""
+    vector = _VECTOR_OF[array.dtype]
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        choices = (spread(context, builder, args[k], signature.args[k], FLOATS) for k in (1, 2))
+        return spread(context, builder, args[1], number, vector)
+
+    return vector(array, number), emit
+
+
+@intrinsic
+def where(typing: Any, truths: Any, yes: Any, no: Any) -> Any:
+    """As NumPy's, for floats."""
+    vector = _SINGLES if _SINGLES in (yes, no) else FLOATS
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        choices = (spread(context, builder, args[k], signature.args[k], vector) for k in (1, 2))
         return builder.select(args[0], *choices)
 
-    return FLOATS(_TRUTHS, yes, no), emit
+    return vector(_TRUTHS, yes, no), emit
 
 
 def item_address(context: Any, builder: Any, kind: Any, array: Any, at: Any, step: int = 1) -> Any:
@@ -184,7 +201,7 @@ def _block(context: Any, builder: Any, kind: Any, array: Any, at: Any, step: int
 
 def _gather(context: Any, builder: Any, kind: Any, array: Any, positions: Any) -> Any:
     """The floats at these flat positions of an array."""
-    found = _all(0.0)
+    found = _all(0.0, _VECTOR_OF[kind.dtype])
     for lane in map(ir.IntType(32), range(LANES)):
         place = item_address(
             context, builder, kind, array, builder.extract_element(positions, lane)
@@ -198,18 +215,20 @@ def load(typing: Any, array: Any, row: Any) -> Any:
     """`array[row]`"""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_block(context, builder, array, args[0], args[1], LANES), align=8)
+        block = _block(context, builder, array, args[0], args[1], LANES)
+        return builder.load(block, align=array.dtype.bitwidth // 8)
 
     return (_VECTOR_OF[array.dtype](array, types.intp), emit) if array.layout == "C" else None
 
 
 @intrinsic
 def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
-    """`array[row] = value`"""
+    """`array[row] = value`, rounded to the array's precision."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         vector = spread(context, builder, args[2], value, _VECTOR_OF[array.dtype])
-        builder.store(vector, _block(context, builder, array, args[0], args[1], LANES), align=8)
+        block = _block(context, builder, array, args[0], args[1], LANES)
+        builder.store(vector, block, align=array.dtype.bitwidth // 8)
 
     return (types.none(array, types.intp, value), emit) if array.layout == "C" else None
 
@@ -233,7 +252,7 @@ def load_each(typing: Any, array: Any, rows: Any) -> Any:
         positions = builder.add(first_items, ir.Constant(WORDS.in_llvm, list(range(LANES))))
         return _gather(context, builder, array, args[0], positions)
 
-    return FLOATS(array, FLOATS), emit
+    return _VECTOR_OF[array.dtype](array, FLOATS), emit
 
 
 @intrinsic

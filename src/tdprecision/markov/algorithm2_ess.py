@@ -102,14 +102,17 @@ def _inverse_digamma(y: FloatArray, x: FloatArray | None = None) -> FloatArray:
 def _maximum(mean_logs: FloatArray) -> FloatArray:
     """Solve Σ Ψ⁻¹(Ψ(s) + μᵢ) / s = 1 by Newton's method in 1/s, in which it is nearly linear."""
     s = (len(mean_logs) - 1) / (2 * (1 - np.exp(mean_logs).sum()))
+    guess = None
     for _ in range(200):
-        shapes = _inverse_digamma(digamma(s) + mean_logs)
-        total, growth = shapes.sum(), (_trigamma(s) / _trigamma(shapes)).sum()
+        shapes = _inverse_digamma(digamma(s) + mean_logs, guess)
+        slopes = _trigamma(s) / _trigamma(shapes)
+        total, growth = shapes.sum(), slopes.sum()
         miss = total / s - 1
         step = miss * s / (total - s * growth)
         if abs(step) < 1e-11 or abs(miss) < 1e-14:
             break
-        s /= max(1 - step, 0.1)
+        earlier, s = s, s / max(1 - step, 0.1)
+        guess = shapes + slopes * (s - earlier) if abs(step) < 0.1 else None
     return shapes
 
 

@@ -6,7 +6,8 @@ Each group of LANES draws has its own seed, so that threads change nothing.
 import threading
 from collections.abc import Callable
 from functools import cache
-from typing import TypeVar
+from itertools import dropwhile
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -44,6 +45,12 @@ Room = TypeVar("Room")
 _SHALLOW_DEGREE = 4
 _SHALLOW_ROUNDS = 250
 _MAX_FOLDS = 10_000_000
+_FINEST_IN_SINGLE = 1e-4  # The tolerance after a million transitions.
+
+
+class _Attempt(NamedTuple):
+    is_deep: bool  # Whether the elimination goes as far as it can.
+    precision: type
 
 
 def stays_sparse(counts: csr_array, spread: float) -> bool:
@@ -91,7 +98,7 @@ def sparse_draws(
     rng: np.random.Generator,
     execution: Execution,
 ) -> FloatArray:
-    """Try a shallow elimination, then a deep one, then the full matrix, on the same variates."""
+    """Try ever costlier ways to solve, and at last the full matrix, on the same variates."""
     n, seeds = counts.shape[0], group_seeds(draws, rng)
     posterior = sparse_posterior(counts, spread)
     hub, tolerance = _hub(posterior, recurrent), tolerance_of_draws(counts.sum())
@@ -102,20 +109,30 @@ def sparse_draws(
         return elimination_order(posterior.rows, posterior.columns, n, hub, degree, _MAX_FOLDS)
 
     rates = _for_each_thread(lambda: empty_rates(posterior))
-    room = _for_each_thread(lambda deep: sparse_work(order(deep)))
+    room = _for_each_thread(lambda deep, precision: sparse_work(order(deep), rates(), precision))
 
-    def solved(deep: bool, out: FloatArray, group: int, stop: BoolArray) -> bool:
-        rounds = _deep_rounds(n) if deep else _SHALLOW_ROUNDS
-        return solve_sparse(order(deep), rates(), room(deep), rounds, tolerance, out, group, stop)
+    def solved(attempt: _Attempt, out: FloatArray, group: int, stop: BoolArray) -> bool:
+        rounds = _deep_rounds(n) if attempt.is_deep else _SHALLOW_ROUNDS
+        work = room(*attempt)
+        return solve_sparse(
+            order(attempt.is_deep), rates(), work, rounds, tolerance, out, group, stop
+        )
 
+    # A whole prior transition into and out of each model keeps all flows far from underflow.
+    fits_single = spread >= 1 and tolerance >= _FINEST_IN_SINGLE
+    shallow = [_Attempt(False, np.float32)] * fits_single + [_Attempt(False, np.float64)]
+    # What fails on the first group is not tried on the others.
     draw_rates(posterior, seeds, 0, rates())
-    shallow_works = solved(False, np.empty((1, LANES, n)), 0, np.zeros(1, np.bool_))
-    depths = (False, True) if shallow_works else (True,)
+    trial = np.empty((1, LANES, n)), 0, np.zeros(1, np.bool_)
+    attempts = [
+        *dropwhile(lambda way: not solved(way, *trial), shallow),
+        _Attempt(True, np.float64),
+    ]
 
     def fill(seeds: IntArray, out: FloatArray, stop: BoolArray) -> None:
         for group in range(len(seeds)):
             draw_rates(posterior, seeds, group, rates())
-            if not (any(stop[0] or solved(deep, out, group, stop) for deep in depths) or stop[0]):
+            if not (any(stop[0] or solved(way, out, group, stop) for way in attempts) or stop[0]):
                 out[group] = _solve_in_full(posterior, rates(), hub, stop)
 
     seconds = 1e-8 * (n * (expected_pieces(spread) + 5) + counts.nnz)
@@ -130,7 +147,8 @@ def solve_once(matrix: csr_array) -> FloatArray:
     out, stop = np.empty((1, LANES, n)), np.zeros(1, np.bool_)
     if stays_sparse(matrix, 0.0):
         order = elimination_order(cells.rows, cells.columns, n, hub, n, _MAX_FOLDS)
-        if solve_sparse(order, rates, sparse_work(order), _deep_rounds(n), TOLERANCE, out, 0, stop):
+        work = sparse_work(order, rates)
+        if solve_sparse(order, rates, work, _deep_rounds(n), TOLERANCE, out, 0, stop):
             return out[0, 0]
     return _solve_in_full(cells, rates, hub, stop)[0]
 

@@ -8,19 +8,23 @@ Small changes do not prove that an iteration has converged. A round, scaled by t
 a stochastic matrix. If k rounds lead from every model to the hub with probability c or more, and a
 round changes x by a factor of 1 ± δ at most, then no probability is off by more than 4δk/c, to
 first order. A second vector, which starts at the hub alone, measures c.
+
+The same code runs in single precision, which is nearly twice as fast. δ then has a larger allowance
+for rounding, so a chain that mixes slowly fails the bound and is solved in double precision.
 """
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from tdprecision.common.arrays import BoolArray, FloatArray
 from tdprecision.kernels.jit import lean_kernel
 from tdprecision.kernels.lanes import (
     Lanes,
-    absolute,
     any_lane,
     load,
-    splat,
+    splat_like,
     store,
     where,
     zero_lanes,
@@ -37,11 +41,15 @@ _PERIODS = (1, 3, 6, 12)  # In rounds: how often each tier of pieces is brought 
 _ENOUGH_REACH = 1e-4
 _IDLE = 1e-200  # A loop from a core model to itself. It keeps x where nothing leaves the hub.
 _UNDERFLOW = 1e-300
+_HIDDEN_STEPS = 8  # Rounding can hide a change of so many steps between floats.
 
 
 class SparseWork(NamedTuple):
-    """Room for a solve, all in lanes."""
+    """Room for a solve, in lanes."""
 
+    rounding: float  # The allowance for it in δ.
+    solution: FloatArray  # Always in double precision, so that the probabilities sum to 1.
+    pieces: FloatArray  # Those of the rates, in the precision of the work.
     slots: FloatArray  # The rates after elimination. A pivot's are divided by its outflow.
     inverse: FloatArray  # Of each model's outflow.
     x: FloatArray
@@ -62,10 +70,16 @@ def tolerance_of_draws(transitions: float) -> float:
     return min(max(0.1 / math.sqrt(transitions + 1), TOLERANCE), 1e-3)
 
 
-def sparse_work(order: EliminationOrder) -> SparseWork:
+def sparse_work(order: EliminationOrder, rates: Rates, precision: type = np.float64) -> SparseWork:
     n = len(order.pivots) + len(order.core)
     blocks = (TIERS + 1) * n
-    return SparseWork(*map(zero_lanes, (order.slots, n, n, n, n, n, n, blocks, blocks)))
+    sizes = (order.slots, n, n, n, n, n, n, blocks, blocks)
+    return SparseWork(
+        _HIDDEN_STEPS * float(np.finfo(precision).eps),
+        zero_lanes(n),
+        rates.pieces if precision is np.float64 else zero_lanes(len(rates.pieces), precision),
+        *(zero_lanes(size, precision) for size in sizes),
+    )
 
 
 @lean_kernel
@@ -106,11 +120,11 @@ def _factor(order: EliminationOrder, rates: Rates, slots: FloatArray, outflow: F
 
 @lean_kernel
 def _update_inflow(
-    rates: Rates, tiers: int, x: FloatArray, inflow: FloatArray, by_place: FloatArray
+    rates: Rates, work: SparseWork, tiers: int, x: FloatArray, inflow: FloatArray
 ) -> None:
     """Bring up to date what flows from x along the first `tiers` tiers of pieces."""
-    pieces, places, first_piece, n = rates.pieces, rates.places, rates.first_piece, len(x)
-    shifts = load(rates.shifts, 0)
+    pieces, places, first_piece, n = work.pieces, rates.places, rates.first_piece, len(x)
+    shifts, by_place = load(rates.shifts, 0), work.by_place
     if rates.by_column:
         rotate(x, shifts, by_place)
         for first in range((tiers - 1) * n, -1, -n):
@@ -161,11 +175,12 @@ def _balance(
 def _change_and_reach(work: SparseWork, hub: int) -> tuple[Lanes, Lanes]:
     """δ and c of the error bound."""
     at_hub = load(work.x, hub)
-    change, reach = splat(0.0), where(at_hub > 0, 1, 0)
+    change, reach = splat_like(work.x, 0), where(at_hub > 0, splat_like(work.x, 1), 0)
     for i in range(len(work.x)):
         value = load(work.x, i)
         scale = 1 / where(value > _UNDERFLOW, value, _UNDERFLOW)
-        step = where(value < math.inf, absolute(value - load(work.before, i)) * scale, math.inf)
+        step = (value - load(work.before, i)) * scale
+        step = where(value < math.inf, where(step < 0, 0 - step, step), math.inf)
         change = where(step > change, step, change)
         chance = load(work.reached, i) * at_hub * scale
         reach = where((chance < reach) & (value > _UNDERFLOW), chance, reach)
@@ -184,9 +199,12 @@ def solve_sparse(
     stop: BoolArray,
 ) -> bool:
     """Write the stationary distributions to `out[group]`, if all of them meet the `tolerance`."""
-    slots, inverse, x, before, reached, _, by_place, x_inflow, reached_inflow = work
+    rounding, solution, pieces, slots, inverse, x, before, reached = work[:8]
+    x_inflow, reached_inflow = work.x_inflow, work.reached_inflow
     n, core, hub = len(x), len(order.core), order.core[-1]
     _factor(order, rates, slots, inverse)
+    for piece in range(rates.first_piece[-1]):
+        store(pieces, piece, load(rates.pieces, piece))
     for i in range(n):
         store(x, i, 1)
         store(reached, i, i == hub)
@@ -194,7 +212,7 @@ def solve_sparse(
         store(x_inflow, i, 0)
         store(reached_inflow, i, 0)
 
-    change, reach, k = splat(0.0), splat(0.0), 0
+    change, reach, k = splat_like(x, 0), splat_like(x, 0), 0
     reaching, hopeful = True, False
     for round_ in range(1, max_rounds + 1):
         checked = round_ % 2 == 0
@@ -205,25 +223,28 @@ def solve_sparse(
             tiers += 1
         for i in range(n * checked):
             store(before, i, load(x, i))
-        _update_inflow(rates, tiers, x, x_inflow, by_place)
+        _update_inflow(rates, work, tiers, x, x_inflow)
         _balance(order, work, x_inflow, x, core if strict else _CORE_SWEEPS * core)
         if not checked:
             continue
         if reaching:
             k += 1
             # Stale or missing pieces only make c smaller, so the bound still holds.
-            _update_inflow(rates, 2 if k % 8 else TIERS, reached, reached_inflow, by_place)
+            _update_inflow(rates, work, 2 if k % 8 else TIERS, reached, reached_inflow)
             _balance(order, work, reached_inflow, reached, core - 1)
 
         earlier, earlier_reach = change, reach
         change, reach = _change_and_reach(work, hub)
         doubled = reach * (k - 1) >= earlier_reach * (2 * k)
         reaching = any_lane(doubled | (reach < _ENOUGH_REACH * k))
-        bound = 4 * (change + 1e-15) * k / reach  # Rounding hides a change below about 1e-15.
+        bound = 4 * (change + rounding) * k / reach
         if strict and not any_lane(bound >= tolerance):
-            write_probabilities(x, rates.totals, out, group)
+            for i in range(n):
+                store(solution, i, load(x, i))
+            write_probabilities(solution, rates.totals, out, group)
             return True
-        if stop[0] or (round_ > 10 and any_lane(change == math.inf)):
+        is_too_coarse = not reaching and any_lane(4 * rounding * k >= tolerance * reach)
+        if stop[0] or is_too_coarse or (round_ > 10 and any_lane(change == math.inf)):
             break
         hopeful = not any_lane(bound * where(change < earlier, change / earlier, 1) > tolerance)
     return False
