@@ -30,7 +30,7 @@ def beta_mixture(
     shares = _distribution(probabilities, "probabilities", axes=1)
     fresh = rng.random(iterations) >= beta
     fresh[:1] = True
-    models = rng.choice(len(shares), size=np.count_nonzero(fresh), p=shares)
+    models = _choose(rng, shares, np.count_nonzero(fresh))
     if start == "uniform":
         models[:1] = rng.integers(len(shares))
     return models[np.cumsum(fresh) - 1]
@@ -57,7 +57,7 @@ def hidden_state(
     models = np.empty(iterations, np.int64)
     for state, row in enumerate(rows):
         here = states == state
-        models[here] = rng.choice(len(row), size=np.count_nonzero(here), p=row)
+        models[here] = _choose(rng, row, np.count_nonzero(here))
     return models
 
 
@@ -110,6 +110,12 @@ def stationary_of(rows: FloatArray) -> FloatArray:
     return weights / weights.sum()
 
 
+def _choose(rng: np.random.Generator, shares: FloatArray, size: int | np.intp) -> IntArray:
+    """As `rng.choice`, whose checks take longer than a short chain."""
+    cumulative = shares.cumsum()
+    return (cumulative / cumulative[-1]).searchsorted(rng.random(size), side="right")
+
+
 @kernel
 def _follow(start: int, cumulative: FloatArray, uniforms: FloatArray) -> IntArray:
     models = np.empty(len(uniforms), np.int64)
@@ -142,6 +148,6 @@ def _distribution(values: ArrayLike, name: str, axes: int) -> FloatArray:
     if array.ndim != axes or array.size == 0:
         raise ValueError(f"{name} must be a {'list' if axes == 1 else 'matrix'} of numbers.")
     totals = array.sum(axis=-1, keepdims=True)
-    if not ((array >= 0).all() and np.allclose(totals, 1, rtol=0, atol=1e-6)):
+    if not ((array >= 0).all() and np.abs(totals - 1).max() <= 1e-6):
         raise ValueError(f"{name} must be at least 0 and sum to 1{' in each row' * (axes - 1)}.")
     return array / totals

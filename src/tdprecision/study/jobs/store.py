@@ -55,7 +55,11 @@ def save(path: str | Path, settings: Any, tables: Mapping[str, Columns]) -> None
             else:
                 arrays[f"{name}/{column}"] = np.asarray(values if len(values) else [])
     with whole_or_nothing(path) as partial, partial.open("wb") as file:
-        np.savez_compressed(file, **arrays)
+        # This is `np.savez_compressed` at a level that takes a fifth of the time.
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for key, array in arrays.items():
+                with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
+                    np.save(member, array)
         file.flush()
         os.fsync(file.fileno())
 

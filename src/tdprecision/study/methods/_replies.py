@@ -120,6 +120,8 @@ def _checked(returned: Any) -> Reply:
 
 
 def _number(value: Any) -> float:
+    if isinstance(value, float):
+        return float(value)
     if isinstance(value, str | bool) or np.size(value) != 1:
         raise TypeError
     return float(np.ravel(value)[0])

@@ -23,8 +23,10 @@ def between_chains(
     """The SD of the mean of `x` (chain, draw). Only a single chain is cut into `pieces`."""
     if len(x) == 1 and x.size < pieces:
         raise ValueError(f"A chain of {x.size} iterations cannot fill {pieces} pieces.")
-    parts = np.array_split(x[0], pieces) if len(x) == 1 else x
-    means = np.array([part.mean() for part in parts])
+    if len(x) > 1:
+        means = x.mean(axis=1)
+    else:
+        means = np.array([part.sum() / len(part) for part in np.array_split(x[0], pieces)])
     return means.std(ddof=1) / math.sqrt(len(means)), len(means) - 1
 
 

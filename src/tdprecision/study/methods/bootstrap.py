@@ -9,15 +9,15 @@ Tibshirani 1993, Chapter 12).
 import math
 
 import numpy as np
-from scipy import fft
 
 from tdprecision.common.arrays import FloatArray
 from tdprecision.study import keys
 from tdprecision.study.keys import Key
+from tdprecision.study.methods._autocovariances import autocovariances
 from tdprecision.study.methods._base import Method
 from tdprecision.study.methods._series import from_series
 
-_FEW_LAGS = 48  # So many products cost less than a Fourier transform, and most series need fewer.
+_FEW_LAGS = 48  # Most series need no more.
 
 
 def block_bootstrap(
@@ -43,31 +43,19 @@ def block_length(centred: FloatArray) -> float:
     most = min(math.ceil(math.sqrt(n)) + in_a_row, n - 1)
     band = 2 * math.sqrt(math.log10(centred.size) / centred.size)
     for lags in (min(_FEW_LAGS, most), most):
-        autocovariances = _autocovariances(centred, lags)
-        is_small = np.abs(autocovariances) < band * autocovariances[0]
+        covariances = autocovariances(centred, lags)
+        is_small = np.abs(covariances) < band * covariances[0]
         quiet = np.convolve(is_small, np.ones(in_a_row, int))[in_a_row - 1 : lags + 1] == in_a_row
         window = min(2 * max(int(quiet.argmax()), 1), most) if quiet.any() else most
         if window <= lags:
             break
     k = np.arange(1, window + 1)
-    tapered = np.minimum(1, 2 * (1 - k / window)) * autocovariances[k]
-    total, weighted = autocovariances[0] + 2 * tapered.sum(), 2 * k @ tapered
+    tapered = np.minimum(1, 2 * (1 - k / window)) * covariances[k]
+    total, weighted = covariances[0] + 2 * tapered.sum(), 2 * k @ tapered
     longest = math.ceil(min(3 * math.sqrt(n), n / 3))
     if total == 0:
         return longest
     return min(float(1.5 * (weighted / total) ** 2 * centred.size) ** (1 / 3), longest)
-
-
-def _autocovariances(centred: FloatArray, lags: int) -> FloatArray:
-    """At the lags 0 to `lags`, within chains and pooled over them."""
-    chains, n = centred.shape
-    if lags <= _FEW_LAGS and chains == 1:
-        series = centred[0]
-        return np.array([series[k:] @ series[: n - k] for k in range(lags + 1)]) / n
-    padded = fft.next_fast_len(n + lags, real=True)
-    spectra = fft.rfft(centred, padded)
-    power = (spectra.real**2 + spectra.imag**2).sum(axis=0)
-    return fft.irfft(power, padded)[: lags + 1] / centred.size
 
 
 METHOD = Method(

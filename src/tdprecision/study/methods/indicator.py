@@ -5,11 +5,13 @@ is no longer positive (Vehtari et al. 2021, Bayesian Analysis 16, 667-718, Secti
 """
 
 import numpy as np
-from scipy import fft
 
 from tdprecision.common.arrays import FloatArray
+from tdprecision.study.methods._autocovariances import autocovariances
 from tdprecision.study.methods._base import Method
 from tdprecision.study.methods._series import from_series
+
+_FEW_LAGS = 64
 
 
 def geyer(x: FloatArray, rng: np.random.Generator | None = None) -> float:
@@ -27,12 +29,9 @@ def _autocorrelation_time(chains: FloatArray) -> float:
     length = chains.shape[1]
     means = chains.mean(axis=1)
     centred, between = chains - means[:, None], means.var(ddof=1)
-    # The sum mostly ends early, and few lags need a transform of half the size.
-    for lags in (length // 16, length) if length >= 1000 else (length,):
-        padded = fft.next_fast_len(length + lags, real=True)
-        spectra = fft.rfft(centred, padded)
-        power = (spectra.real**2 + spectra.imag**2).sum(axis=0)
-        covariances = fft.irfft(power, padded)[:lags] / chains.size
+    # The sum mostly ends early, and few lags cost less.
+    for lags in (_FEW_LAGS, length // 8, length) if length > 1000 else (length,):
+        covariances = autocovariances(centred, lags - 1)
         within = covariances[0] * length / (length - 1)
         correlations = 1 - (within - covariances) / (covariances[0] + between)
         correlations[0] = 1

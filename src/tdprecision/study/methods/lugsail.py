@@ -50,7 +50,8 @@ def batch_size(centred: FloatArray) -> int:
 
 def _from_batches(centred: FloatArray, size: int) -> float:
     """The long-run variance. Rows that fill no batch still count towards the mean."""
-    means = centred[:, : centred.shape[1] // size * size].reshape(-1, size).mean(axis=1)
+    batches = centred[:, : centred.shape[1] // size * size].reshape(-1, size)
+    means = np.einsum("ij->i", batches) / size  # On short rows this is far faster than `mean`.
     return float(size * (means @ means) / (len(means) - 1))
 
 

@@ -8,9 +8,10 @@ as it should, which makes it the "time-series SE" of coda's `summary`.
 import math
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg.lapack import dtrtrs
 
 from tdprecision.common.arrays import FloatArray
+from tdprecision.study.methods._autocovariances import autocovariances
 from tdprecision.study.methods._base import Method
 from tdprecision.study.methods._series import from_series
 
@@ -29,15 +30,14 @@ def density_at_zero(series: FloatArray) -> float:
         return 0.0
     centred = series - series.mean()
     lags = np.arange(min(n - 2, int(10 * math.log10(n))) + 1)
-    autocovariances = np.array([centred[k:] @ centred[: n - k] for k in lags.tolist()]) / n
+    covariances = autocovariances(centred[None], len(lags) - 1)
     # Row k of this factor belongs to the fit of order k, so one factorisation gives all the fits.
-    toeplitz = autocovariances[np.abs(lags[:, None] - lags)]
-    factor = cholesky(toeplitz, lower=True, check_finite=False)
+    factor = np.linalg.cholesky(covariances[np.abs(lags[:, None] - lags)])
     innovations = np.diag(factor) ** 2
     order = int(np.argmin(n * np.log(innovations) + 2 * lags))
     # Entry k of factor⁻¹ 1 is (1 - the sum of the coefficients of order k) / that innovation's SD.
-    scaled = solve_triangular(factor, np.ones(len(lags)), lower=True, check_finite=False)[order]
-    return float(n / (n - order - 1) / scaled**2)
+    scaled, _ = dtrtrs(factor, np.ones(len(lags)), lower=True)
+    return float(n / (n - order - 1) / scaled[order] ** 2)
 
 
 METHOD = Method(
