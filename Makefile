@@ -2,6 +2,7 @@ PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 VENV := .venv/installed
 STUDY_VENV := .venv/installed-study
+PAPER_VENV := .venv/installed-paper
 DOCS_VENV := build/docs-venv/installed
 SNAKEMAKE := .venv/bin/snakemake --cores all --rerun-incomplete
 NO_COMPILER := On Python 3.14 or later, immutables (which Snakemake needs) must be compiled. \
@@ -14,7 +15,7 @@ all: $(STUDY_VENV)
 	$(SNAKEMAKE)
 	@said="$$($(SNAKEMAKE) --report results/report.html 2>&1)" || { echo "$$said"; exit 1; }
 
-paper: $(STUDY_VENV)
+paper: $(PAPER_VENV)
 	$(SNAKEMAKE) paper
 
 quick: $(STUDY_VENV)
@@ -65,11 +66,15 @@ $(VENV): $(STUDY_VENV)
 	.venv/bin/pip install --quiet --constraint requirements.txt --editable '.[study,dev]'
 	touch $@
 
+$(STUDY_VENV): $(PAPER_VENV)
+	.venv/bin/pip install --quiet --constraint requirements.txt --editable '.[study]'
+	touch $@
+
 # Where Python may not write bytecode by itself, every job would compile the package again.
-$(STUDY_VENV): requirements.txt pyproject.toml
+$(PAPER_VENV): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed.")'
 	@$(PYTHON) -c 'import shutil, sys; sys.exit(sys.version_info >= (3, 14) and not shutil.which("cc") and "$(NO_COMPILER)")'
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --constraint requirements.txt --editable '.[study]'
+	.venv/bin/pip install --quiet --constraint requirements.txt --editable '.[paper]'
 	.venv/bin/python -m compileall -q src
 	touch $@

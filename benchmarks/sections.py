@@ -34,7 +34,7 @@ def machine() -> str:
     name = re.search(r"model name\s*: (.*)", text)
     processor = (name[1] if name else platform.machine()) + " with AVX-512" * ("avx512f" in text)
     software = ", ".join(
-        f"{k} {v}" for k, v in versions().items() if k in ("python", "numpy", "numba", "jax")
+        f"{k} {v}" for k, v in versions().items() if k in ("python", "numpy", "numba")
     )
     return f"{processor}, {available_cores()} cores, {platform.system()}; {software}.\n"
 

@@ -21,6 +21,7 @@ import tdprecision
 from tdprecision.cli import main
 from tdprecision.inputs.trees import Trees
 from tdprecision.study import chains_of
+from tdprecision.study.config.code import OPTIONAL_LIBRARIES
 
 ROOT = Path(__file__).parents[1]
 TUTORIALS = ROOT / "docs/tutorials"
@@ -150,6 +151,12 @@ def test_environment_yml_matches_pyproject():
     listed = {*from_conda, *rest["pip"]} - {"pip", "--editable ."}
     wanted = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["study"]]
     assert sorted(listed) == sorted([f"python{PROJECT['requires-python']},<3.14", *wanted])
+
+
+def test_the_paper_installs_the_study_without_its_optional_libraries():
+    extras = PROJECT["optional-dependencies"]
+    needed = [line for line in extras["study"] if Requirement(line).name not in OPTIONAL_LIBRARIES]
+    assert extras["paper"] == needed
 
 
 def test_every_requirement_is_pinned():

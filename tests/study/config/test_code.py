@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tdprecision.kernels.cache import PACKAGE
+from tdprecision.study.config import code
 from tdprecision.study.config.code import numerical_code, report_code
 from tdprecision.study.config.conditions import to_json
 from tdprecision.study.config.design import read_design
@@ -126,3 +127,28 @@ def test_every_local_module_counts_however_it_is_imported(tmp_path, monkeypatch)
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text(text)
     assert set(local_files("code/sampler.py:f")) == {Path(name).resolve() for name in files}
+
+
+@pytest.mark.parametrize(
+    ("keys", "is_rerun"),
+    [
+        ({"like": "paper.healy"}, False),
+        ({"like": "paper.healy", "kernel": "discrete_hmc_gibbs"}, True),
+        ({"like": "paper.healy", "scheme": "cc95", "pseudo_priors": "glm"}, True),
+        (STUDIES[1], True),
+    ],
+)
+def test_installing_jax_reruns_only_what_may_use_it(keys, is_rerun, design_of, monkeypatch):
+    def files():
+        code._versions.cache_clear()
+        design = design_of(**keys, replications=2)
+        study = design.studies["mine"]
+        return Plan(design).files(study, study.cells[0])
+
+    def without_jax(library, version=code.version):
+        return version("no-such-library" if library in code.OPTIONAL_LIBRARIES else library)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(code, "version", without_jax)
+        before = files()
+    assert (files() != before) == is_rerun

@@ -11,14 +11,16 @@ import hashlib
 import os
 from collections.abc import Iterable
 from functools import cache, partial
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from tdprecision.kernels.cache import PACKAGE, imported_files, reachable
 from tdprecision.study.config.conditions import digest
 
 FOLDER = Path(".snakemake/code")
-NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "jax", "numpyro", "statsmodels")
+NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "numba")
+# `make paper` does without these. Installing them later must not rerun what never used them.
+OPTIONAL_LIBRARIES = ("jax", "numpyro", "statsmodels")
 
 # These only put things into words or pictures. Without this exception, a change to a colour or a
 # sentence would rerun every chain. No config can ask for an automatic burn-in. A test runs every
@@ -50,9 +52,17 @@ def numerical_code(module: Path, uses_readers: bool = False) -> list[str]:
     return sorted(map(str, reachable(module, partial(_needed_for_numbers, uses_readers))))
 
 
-def code_digest(files: Iterable[str | Path]) -> str:
+def code_digest(files: Iterable[str | Path], may_use_optional: bool = False) -> str:
     """Of these files and of the libraries that they run on."""
-    return digest([content_digest(files), _versions(*NUMERICAL_LIBRARIES)])
+    libraries = NUMERICAL_LIBRARIES + OPTIONAL_LIBRARIES * may_use_optional
+    return digest([content_digest(files), _versions(*libraries)])
+
+
+def installed_version(library: str) -> str:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return "not installed"
 
 
 def content_digest(files: Iterable[str | Path]) -> str:
@@ -79,7 +89,7 @@ def manifest(name: str, files: Iterable[str]) -> str:
 
 @cache
 def _versions(*libraries: str) -> str:
-    return "".join(f"{library} {version(library)}\n" for library in libraries)
+    return "".join(f"{library} {installed_version(library)}\n" for library in libraries)
 
 
 def _digest_and_name(file: Path, is_ours: bool) -> str:

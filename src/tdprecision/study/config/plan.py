@@ -189,10 +189,11 @@ class Plan:
     def _sampler_code(self, rule: str, condition: Condition) -> str:
         settings, source = condition.settings, sources.source_named(condition.sampler)
         own = [settings.get(name) for name in _KEYS_OF_FILES]
-        key = (rule, condition.sampler, str(own))  # The points of a grid have the same code.
+        optional = source.uses_optional_libraries(settings)
+        key = (rule, condition.sampler, str(own), optional)  # A grid's points have the same code.
         if key not in self._digests:
             files = [*sampler_code(rule, condition), *map(str, source.user_files(settings))]
-            self._digests[key] = digest([code_digest(files), settings.get("folder")])[:8]
+            self._digests[key] = digest([code_digest(files, optional), settings.get("folder")])[:8]
         return self._digests[key]
 
     @cached_property
@@ -202,7 +203,7 @@ class Plan:
     def _method_code(self, choice: MethodChoice) -> str:
         key = (choice.form, choice.code, *choice.depends_on)
         if key not in self._digests:
-            self._digests[key] = code_digest(method_code(choice))
+            self._digests[key] = code_digest(method_code(choice), choice.form != "built_in")
         return self._digests[key]
 
     def _all_batches(self) -> dict[tuple[str, int], list[str]]:

@@ -69,6 +69,7 @@ class ChainSource:
         recorded_files: The files of runs that it reads, which must not change during a workflow.
         uses_readers: Whether the chains pass through the library's readers, so that an edit of
             those must rerun them.
+        uses_optional_libraries: Whether JAX, NumPyro or statsmodels may shape the chains.
     """
 
     title: str
@@ -90,6 +91,7 @@ class ChainSource:
     user_files: Callable[[Settings], list[Path]] = lambda settings: []
     recorded_files: Callable[[Settings], list[str]] = lambda settings: []
     uses_readers: Callable[[Settings], bool] = lambda settings: False
+    uses_optional_libraries: Callable[[Settings], bool] = lambda settings: False
 
 
 def one_of(labels: Sequence[str], name: str) -> str:

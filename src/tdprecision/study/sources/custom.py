@@ -95,4 +95,5 @@ SOURCE = ChainSource(
     label=_label,
     user_files=_user_files,
     uses_readers=lambda settings: True,
+    uses_optional_libraries=lambda settings: True,
 )

@@ -90,6 +90,10 @@ def _sample(settings: Settings, streams: Streams) -> list[SampledChain]:
     return [SampledChain(chain, list(settings["models"])) for chain in chains]
 
 
+def _uses_optional_libraries(settings: Settings) -> bool:
+    return settings.get("kernel") == "discrete_hmc_gibbs" or settings.get("pseudo_priors") == "glm"
+
+
 def _truth(settings: Settings, stream: np.random.SeedSequence) -> Truth:
     from tdprecision.study.truth.quadrature import logistic_probabilities
 
@@ -134,11 +138,12 @@ SOURCE = ChainSource(
     },
     batch=256,
     seconds=0.01,
-    share_of_making=1.2,
+    share_of_making=0.6,
     problem=_problem,
     sample=_sample,
     compute_truth=_truth,
     included=lambda settings, labels: _build(settings).terms.loc[list(labels)],
     model_prior=lambda settings, labels: _model_prior(settings),
     label=lambda settings, name: one_of(list(settings["models"]), name),
+    uses_optional_libraries=_uses_optional_libraries,
 )

@@ -4,20 +4,17 @@ import json
 import platform
 from collections.abc import Callable, Iterable
 from functools import lru_cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from tdprecision.common.text import for_spreadsheet
+from tdprecision.study.config.code import NUMERICAL_LIBRARIES, OPTIONAL_LIBRARIES, installed_version
 from tdprecision.study.config.conditions import EXTRAS, OWN_SETTING
 from tdprecision.study.jobs.store import stamp, whole_or_nothing
 
-_PACKAGES = (
-    *("numpy", "scipy", "pandas", "numba", "matplotlib"),
-    *("jax", "numpyro", "statsmodels", "snakemake"),
-)
+_PACKAGES = (*NUMERICAL_LIBRARIES, "matplotlib", *OPTIONAL_LIBRARIES, "snakemake")
 
 
 def write_text(path: str | Path, text: str) -> None:
@@ -88,4 +85,5 @@ def _recorded_cells(study: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def versions() -> dict[str, str]:
-    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+    packages = {name: installed_version(name) for name in _PACKAGES}
+    return {"python": platform.python_version()} | packages
