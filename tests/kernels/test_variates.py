@@ -67,7 +67,7 @@ def test_lanes_that_wait_for_each_other_stay_uncorrelated():
     assert np.abs(correlations).max() < 4.5 / np.sqrt(len(x))
 
 
-@pytest.mark.parametrize("shape", [0.03, 0.5, 1.0, 1.2, 7.0, 1e4, 1e9])
+@pytest.mark.parametrize("shape", [0.03, 0.5, 1.0, 1.2, 2.0, 7.0, 9.0, 1e4, 1e9])
 def test_gamma_variates_fill_each_quantile_bin(shape):
     """Four million variates, with bins out to 1e-5, each within 4.5 binomial errors."""
     x = gammas(shape, 500_000).ravel()

@@ -172,7 +172,7 @@ def test_an_iteration_that_only_seems_to_converge_is_not_accepted():
 @pytest.mark.parametrize(
     "counts",
     [
-        path(120, 1.0, 1.0),
+        path(120, 1.0, 1.0) + np.outer(np.arange(120) % 3, np.arange(120) == 0),
         path(120, 1.0, 3e3, stay=1e3),
         np.roll(np.eye(120), 1, 1) * 5e3,
         clusters(60, 2.0, 50.0, np.random.default_rng(2)),

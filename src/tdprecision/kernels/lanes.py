@@ -199,17 +199,6 @@ def _block(context: Any, builder: Any, kind: Any, array: Any, at: Any, step: int
     return builder.bitcast(item, _VECTOR_OF[kind.dtype].in_llvm.as_pointer())
 
 
-def _gather(context: Any, builder: Any, kind: Any, array: Any, positions: Any) -> Any:
-    """The floats at these flat positions of an array."""
-    found = _all(0.0, _VECTOR_OF[kind.dtype])
-    for lane in map(ir.IntType(32), range(LANES)):
-        place = item_address(
-            context, builder, kind, array, builder.extract_element(positions, lane)
-        )
-        found = builder.insert_element(found, builder.load(place), lane)
-    return found
-
-
 @intrinsic
 def load(typing: Any, array: Any, row: Any) -> Any:
     """`array[row]`"""
@@ -238,21 +227,14 @@ def take(typing: Any, table: Any, positions: Any) -> Any:
     """`table[positions]`, from a plain array of floats."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _gather(context, builder, table, *args)
+        found = _all(0.0)
+        for lane in map(ir.IntType(32), range(LANES)):
+            position = builder.extract_element(args[1], lane)
+            place = item_address(context, builder, table, args[0], position)
+            found = builder.insert_element(found, builder.load(place), lane)
+        return found
 
     return FLOATS(table, WORDS), emit
-
-
-@intrinsic
-def load_each(typing: Any, array: Any, rows: Any) -> Any:
-    """`array[rows[lane], lane]` in each lane. The rows are floats that hold whole numbers."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first_items = builder.mul(builder.fptosi(args[1], WORDS.in_llvm), _all(LANES, WORDS))
-        positions = builder.add(first_items, ir.Constant(WORDS.in_llvm, list(range(LANES))))
-        return _gather(context, builder, array, args[0], positions)
-
-    return _VECTOR_OF[array.dtype](array, FLOATS), emit
 
 
 @intrinsic

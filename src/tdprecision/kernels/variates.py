@@ -30,6 +30,7 @@ State = tuple[Lanes, Lanes, Lanes, Lanes]
 
 ONE = 0x3FF << 52  # The bits of 1.0.
 _ROOT_OF_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_FEW_EXPONENTIALS = 8  # Up to this whole shape, their sum is the cheaper way to a gamma variate.
 _LAYERS = 256
 _TAIL = 3.6541528853610088  # Where 256 layers of equal area close (Marsaglia & Tsang 2000).
 
@@ -105,9 +106,12 @@ def fill_gamma(out: FloatArray, shapes: FloatArray, state: State) -> State:
         shape, gamma = shapes[k], splat(0.0)
         d = (shape + 1 if shape < 1 else shape) - 1 / 3
         scale = 1 / math.sqrt(9 * d)
-        if shape == 1:
-            u, state = _uniform(state)
-            gamma -= log(u)
+        if 1 <= shape <= _FEW_EXPONENTIALS and shape == int(shape):
+            product = splat(1.0)
+            for _ in range(int(shape)):
+                u, state = _uniform(state)
+                product *= u
+            gamma -= log(product)
         while shape > 0 and any_lane(gamma == 0):
             bits, state = random_bits(state)
             layer = bits & (_LAYERS - 1)

@@ -34,7 +34,6 @@ from tdprecision.kernels.lanes import (
     as_floats,
     first_lane,
     load,
-    load_each,
     splat,
     store,
     where,
@@ -104,16 +103,18 @@ def empty_rates(posterior: Posterior) -> Rates:
 
 
 @lean_kernel
-def rotate(source: FloatArray, shifts: Lanes, out: FloatArray) -> None:
-    """In each lane, out[j] = source[(j + shift) mod n]. A shift lies between -n and n.
+def rotate(source: FloatArray, shifts: FloatArray, sign: int, out: FloatArray) -> None:
+    """In each lane, out[j] = source[(j + sign * shift) mod n].
 
-    With the lanes' shifts this takes values by model to their places, and with the negatives back.
+    With the sign 1 this takes values by model to their places, and with -1 back.
     """
-    n = len(source)
-    rows = where(shifts < 0, shifts + n, shifts)
-    for j in range(n):
-        store(out, j, load_each(source, rows))
-        rows = where(rows < n - 1, rows + 1, 0)
+    n = np.uint64(len(source))
+    for lane in range(LANES):
+        shift = np.uint64(sign * int(shifts[0, lane]) % len(source))
+        for j in range(n - shift):
+            out[j, lane] = source[j + shift, lane]
+        for j in range(shift):
+            out[n - shift + j, lane] = source[j, lane]
 
 
 @lean_kernel
@@ -179,7 +180,7 @@ def draw_rates(posterior: Posterior, seeds: IntArray, group: int, rates: Rates) 
             store(by_place, j, 0)
         for k in range(count):
             store(by_place, places[k], load(by_place, places[k]) + load(pieces, k))
-        rotate(by_place, 0 - load(shifts, 0), leaks)
+        rotate(by_place, shifts, -1, leaks)
     else:
         for at in range(TIERS * n):
             for k in range(first_piece[at], first_piece[at + 1]):

@@ -9,7 +9,7 @@ a stochastic matrix. If k rounds lead from every model to the hub with probabili
 round changes x by a factor of 1 ± δ at most, then no probability is off by more than 4δk/c, to
 first order. A second vector, which starts at the hub alone, measures c.
 
-The same code runs in single precision, which is nearly twice as fast. δ then has a larger allowance
+The same code runs in single precision, which is far faster. δ then has a larger allowance
 for rounding, so a chain that mixes slowly fails the bound and is solved in double precision.
 """
 
@@ -124,9 +124,9 @@ def _update_inflow(
 ) -> None:
     """Bring up to date what flows from x along the first `tiers` tiers of pieces."""
     pieces, places, first_piece, n = work.pieces, rates.places, rates.first_piece, len(x)
-    shifts, by_place = load(rates.shifts, 0), work.by_place
+    shifts, by_place = rates.shifts, work.by_place
     if rates.by_column:
-        rotate(x, shifts, by_place)
+        rotate(x, shifts, 1, by_place)
         for first in range((tiers - 1) * n, -1, -n):
             for at in range(first, first + n):
                 total = load(inflow, at + n)
@@ -140,7 +140,7 @@ def _update_inflow(
         for i in range(n):
             for k in range(first_piece[first + i], first_piece[first + i + 1]):
                 store(by_place, places[k], load(by_place, places[k]) + load(pieces, k) * load(x, i))
-        rotate(by_place, 0 - shifts, inflow[first:])
+        rotate(by_place, shifts, -1, inflow[first:])
         for at in range(first, first + n):
             store(inflow, at, load(inflow, at) + load(inflow, at + n))
 
@@ -150,7 +150,7 @@ def _balance(
     order: EliminationOrder, work: SparseWork, inflow: FloatArray, x: FloatArray, updates: int
 ) -> None:
     """Update x for the prior's `inflow`, with `updates` turns around the core."""
-    _, _, pivots, _, pivot, neighbour, _, core, first_inflow, source = order
+    _, _, pivots, first_edge, pivot, neighbour, _, core, first_inflow, source = order
     slots, inverse, passing, edges = work.slots, work.inverse, work.passing, len(neighbour)
     for i in range(len(x)):
         store(passing, i, load(inflow, i))
@@ -165,10 +165,11 @@ def _balance(
             total += load(x, source[e]) * load(slots, 2 * edges + e)
         store(x, model, total * load(inverse, model))
         k = k + 1 if k + 1 < len(core) else 0
-    for k in range(len(pivots)):
-        store(x, pivots[k], load(passing, pivots[k]) * load(inverse, pivots[k]))
-    for e in range(edges - 1, -1, -1):
-        store(x, pivot[e], load(x, pivot[e]) + load(x, neighbour[e]) * load(slots, edges + e))
+    for k in range(len(pivots) - 1, -1, -1):
+        total = load(passing, pivots[k]) * load(inverse, pivots[k])
+        for e in range(first_edge[k], first_edge[k + 1]):
+            total += load(x, neighbour[e]) * load(slots, edges + e)
+        store(x, pivots[k], total)
 
 
 @lean_kernel
