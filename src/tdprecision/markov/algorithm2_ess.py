@@ -4,13 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import digamma
+from scipy.special import digamma, zeta
 
 from tdprecision.common.arrays import FloatArray
 
 _MAX_FIXED_POINT_STEPS = 1_000_000
 _VALUES_AT_A_TIME = 1 << 16
 _IN_A_PRODUCT = 8
+_FEW_SHAPES = 30
 
 
 def fit_dirichlet(draws: Any, *, tolerance: float | None = None) -> FloatArray:
@@ -82,7 +83,9 @@ def _has_spread(mean_logs: FloatArray) -> bool:
 
 
 def _trigamma(x: Any) -> Any:
-    """Ψ'(x) to four digits, which is all that a Newton step needs. SciPy's takes far longer."""
+    """Ψ'(x) to four digits, which is all that a Newton step needs. SciPy's is slow for many x."""
+    if x.size <= _FEW_SHAPES:
+        return zeta(2, x)
     beyond = x + 1.5
     return 1 / x**2 + 1 / (x + 1) ** 2 + 1 / (beyond + 1 / 12 / beyond)
 
