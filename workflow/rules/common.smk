@@ -169,8 +169,12 @@ def pages_of_this_run(folder=Path.cwd()):
 
 def seconds_of_this_run():
     """By the first output of each job that is to run. Any job takes a moment to start."""
-    outputs = (str(job.output[0]) for job in workflow.dag.needrun_jobs(False) if job.output)
-    return {output: plan.seconds.get(output, 4) + 1 for output in outputs}
+    jobs = {str(job.output[0]): job for job in workflow.dag.needrun_jobs(False) if job.output}
+    to_start = {"simulate": 8, "truth": 8}  # The first of these also compile the samplers.
+    return {
+        output: plan.seconds.get(output, 4) + to_start.get(job.rule.name, 1)
+        for output, job in jobs.items()
+    }
 
 
 # Our logger shows the time that is left, and ends with the pages' verdicts.

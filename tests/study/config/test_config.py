@@ -210,6 +210,13 @@ def test_a_bad_file_or_function_is_found_before_any_job(name, change, message):
         cells(example(name, **change))
 
 
+@pytest.mark.parametrize("name", ["hmc_gibbs", "pseudo_priors"])
+def test_a_setting_whose_library_is_absent_says_what_to_install(name, monkeypatch):
+    monkeypatch.setattr("tdprecision.study.sources.logistic.find_spec", lambda library: None)
+    with pytest.raises(ConfigError, match=r"needs \w+\. Run pip install"):
+        cells(example(name))
+
+
 def test_two_studies_cannot_share_a_name():
     with pytest.raises(ConfigError, match=r"studies\[1\]\.name"):
         design(studies=[MIXTURE, MIXTURE])

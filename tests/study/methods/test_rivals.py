@@ -126,12 +126,12 @@ def test_degenerate_series():
     assert "same length" in answer.error
 
 
-@pytest.mark.parametrize("lags", [0, 1, 40, 1499])
+@pytest.mark.parametrize("lags", [0, 1, 40, 2499])
 @pytest.mark.parametrize("beta", [0, 0.9, 0.999])
 @pytest.mark.parametrize("chains", [1, 3])
-def test_autocovariances_are_the_mean_lagged_products_by_either_route(chains, beta, lags):
+def test_autocovariances_are_the_mean_lagged_products_by_every_route(chains, beta, lags):
     rng = np.random.default_rng(1)
-    z = np.array([beta_mixture(rng, 1500, [0.5, 0.3, 0.2], beta) for _ in range(chains)])
+    z = np.array([beta_mixture(rng, 2500, [0.5, 0.3, 0.2], beta) for _ in range(chains)])
     x = np.array([1.5, -4.0, 0.0])[z]
-    expected = [(x[:, k:] * x[:, : 1500 - k]).sum() / x.size for k in range(lags + 1)]
+    expected = [(x[:, k:] * x[:, : 2500 - k]).sum() / x.size for k in range(lags + 1)]
     np.testing.assert_allclose(autocovariances(x, lags), expected, rtol=0, atol=1e-10)

@@ -7,6 +7,7 @@ from tdprecision.common.arrays import FloatArray
 from tdprecision.kernels.jit import kernel
 
 _FEW_VALUES = 2_000  # A study of such short series would spend longer on loading Numba.
+_FEW_LAGS = 64  # So many dot products cost less than a Fourier transform.
 _PAIRS_A_VALUE = 12  # So many pairs of jumps cost about as much as a Fourier transform.
 
 
@@ -16,6 +17,8 @@ def autocovariances(centred: FloatArray, lags: int) -> FloatArray:
         sums = _from_jumps(np.ascontiguousarray(centred), lags, _PAIRS_A_VALUE * centred.size)
         if len(sums):
             return sums / centred.size
+    if lags <= _FEW_LAGS and len(centred) == 1:
+        return np.correlate(np.append(centred, np.zeros(lags)), centred[0]) / centred.size
     padded = fft.next_fast_len(centred.shape[1] + lags, real=True)
     spectra = fft.rfft(centred, padded)
     power = (spectra.real**2 + spectra.imag**2).sum(axis=0)

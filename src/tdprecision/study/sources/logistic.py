@@ -1,5 +1,6 @@
 """Kuo-Mallick and Carlin-Chib chains for a file of binomial data."""
 
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,10 @@ from tdprecision.study.sources._base import (
     one_of,
 )
 from tdprecision.study.sources._data import factor_column, read_data_file
+
+
+# The settings that need a library which `make paper` does not install.
+_OPTIONAL = {("kernel", "discrete_hmc_gibbs"): "numpyro", ("pseudo_priors", "glm"): "statsmodels"}
 
 
 def read_data(settings: Settings) -> dict[str, Any]:
@@ -70,6 +75,9 @@ def _model_prior(settings: Settings) -> dict[str, float] | None:
 
 
 def _problem(settings: Settings) -> Settings:
+    for (key, value), library in _OPTIONAL.items():
+        if settings.get(key) == value and find_spec(library) is None:
+            raise ValueError(f"{key}: {value} needs {library}. Run pip install '.[study]'.")
     _build(settings)
     return {
         "data": read_data(settings),
@@ -91,7 +99,7 @@ def _sample(settings: Settings, streams: Streams) -> list[SampledChain]:
 
 
 def _uses_optional_libraries(settings: Settings) -> bool:
-    return settings.get("kernel") == "discrete_hmc_gibbs" or settings.get("pseudo_priors") == "glm"
+    return any(settings.get(key) == value for key, value in _OPTIONAL)
 
 
 def _truth(settings: Settings, stream: np.random.SeedSequence) -> Truth:
