@@ -20,7 +20,6 @@ from tdprecision.study.sources._base import (
 )
 from tdprecision.study.sources._data import factor_column, read_data_file
 
-
 # The settings that need a library which `make paper` does not install.
 _OPTIONAL = {("kernel", "discrete_hmc_gibbs"): "numpyro", ("pseudo_priors", "glm"): "statsmodels"}
 
