@@ -14,6 +14,7 @@ dependencies:
   - numba>=0.61
   - numpy>=2.0
   - pandas>=2.2.2
+  - pygments>=2.17
   - pyyaml>=6.0
   - scipy>=1.14
   - statsmodels>=0.14.2
